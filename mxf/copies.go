@@ -1,0 +1,269 @@
+package mxf
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/google/uuid"
+)
+
+// An area is where one copy of the header metadata lies.
+type area struct {
+	start, used, end int64 // the primer; the end of the last set; the end of the fill after it
+	fill             KLV   // the first item of that fill; zero if there is none
+}
+
+// headerArea finds the real extent of a partition's header metadata. It does not read the closing fill.
+func (f *File) headerArea(p *Partition) (area, error) {
+	a := area{start: p.content, used: p.content, end: p.content}
+	for ahead := int64(firstRead); a.end != p.indexStart() && a.end < p.end; {
+		before := f.near.start
+		k, err := f.near.klv(a.end, p.end, max(0, min(ahead, p.indexStart()-a.end-16-usualWidth)))
+		if err != nil {
+			return a, err
+		}
+		if f.near.start != before {
+			ahead = min(4*ahead, 256<<10)
+		}
+		if a.end == a.start && !k.Key.Is(keyPrimer) {
+			return a, formatError(a.end, "the header metadata does not start with a primer")
+		}
+		foreign := a.end > p.indexStart() && !k.Key.isFill() && !isLocalSet(k.Key)
+		if foreign || k.Key.Is(keyIndex) || k.Key.isPartition() || k.Key.Is(keyRIP) {
+			break
+		}
+		switch a.end = k.End(); {
+		case !k.Key.isFill():
+			a.used, a.fill = a.end, KLV{}
+		case a.fill == KLV{}:
+			a.fill = k
+		}
+		if a.used-a.start > maxHeaderSize {
+			return a, formatError(a.start, "the header metadata passes the limit of %d MiB", maxHeaderSize>>20)
+		}
+	}
+	return a, nil
+}
+
+// A headerCopy is one partition's header metadata, decoded and as stored.
+type headerCopy struct {
+	*Header
+	area
+	stored []byte
+}
+
+// readCopy reads a partition's header metadata. With an error it may still return the sets before the fault.
+func (f *File) readCopy(p *Partition) (headerCopy, error) {
+	defer f.near.release()
+	a, fault := f.headerArea(p)
+	if fault != nil && (!isFormatError(fault) || a.used-a.start > maxHeaderSize) {
+		return headerCopy{}, fault
+	}
+	stored, err := f.near.at(a.start, a.used-a.start, 0)
+	if err != nil {
+		return headerCopy{}, err
+	}
+	c := headerCopy{area: a, stored: bytes.Clone(stored)}
+	if c.Header, err = parseHeader(c.stored, a.start); err == nil && c.Preface() == nil {
+		err = formatError(a.start, "the header metadata has no Preface")
+	}
+	if err != nil {
+		c = headerCopy{}
+	}
+	if fault != nil {
+		return c, fault
+	}
+	return c, err
+}
+
+// HeaderIn returns the copy of the header metadata in one of f's partitions.
+func (f *File) HeaderIn(p Partition) (*Header, error) {
+	if p.HeaderByteCount == 0 {
+		return nil, formatError(p.Offset, "the partition holds no header metadata")
+	}
+	c, err := f.readCopy(&p)
+	if err != nil {
+		return nil, err
+	}
+	return c.Header, nil
+}
+
+// Header returns the final header metadata: the last copy that is closed and
+// complete or, failing that, the most finished one. If no copy is whole it
+// returns an error, together with the sets that precede the fault where they
+// include the Preface. The result is shared: edit a Clone.
+func (f *File) Header() (*Header, error) {
+	if f.header != nil {
+		return f.header, nil
+	}
+	// The header partition's copy is read first, while its bytes are at hand.
+	head, fault := f.readCopy(&f.first)
+	if fault != nil && !isFormatError(fault) {
+		return nil, fault
+	}
+	candidates, err := f.laterCopies(fault == nil && f.first.finish() == finished)
+	if err != nil {
+		return nil, err
+	}
+	for _, p := range candidates {
+		if fault == nil && p.finish() < f.first.finish() {
+			break
+		}
+		c, err := f.readCopy(p)
+		if err == nil {
+			f.header = c.Header
+			return f.header, nil
+		}
+		if !isFormatError(err) {
+			return nil, err
+		}
+	}
+	if fault == nil {
+		f.header = head.Header
+	}
+	return head.Header, fault
+}
+
+const finished = 3
+
+// finish ranks copies of the header metadata: closed counts for more than complete.
+func (p *Partition) finish() (rank int) {
+	if p.Closed {
+		rank += 2
+	}
+	if p.Complete {
+		rank++
+	}
+	return rank
+}
+
+// laterCopies returns the partitions after the first that hold header metadata,
+// the best first. Closed copies say the same, so where the header partition or
+// the footer has a finished one, the body partitions are not read.
+func (f *File) laterCopies(headFinished bool) ([]*Partition, error) {
+	offset := f.runIn + f.first.footer
+	if f.first.footer == 0 {
+		if err := f.seekRIP(); err != nil {
+			return nil, err
+		}
+		if f.slots != nil {
+			offset = f.slots[len(f.slots)-1].offset
+		}
+	}
+	var found []*Partition
+	if offset != f.runIn {
+		footer, err := f.readPartition(offset)
+		if err != nil && !isFormatError(err) {
+			return nil, err
+		}
+		if err == nil && footer.HeaderByteCount > 0 && footer.finish() == finished {
+			found = append(found, &footer)
+		}
+	}
+	if headFinished || found != nil {
+		return found, nil
+	}
+	if err := f.survey(); err != nil {
+		return nil, err
+	}
+	for _, s := range slices.Backward(f.slots[1:]) {
+		if s.HeaderByteCount > 0 {
+			found = append(found, s.Partition)
+		}
+	}
+	slices.SortStableFunc(found, func(a, b *Partition) int { return b.finish() - a.finish() })
+	return found, nil
+}
+
+// A setName pairs sets across copies: by InstanceID, or by key and turn for those without one.
+type setName struct {
+	id   uuid.UUID
+	key  UL
+	turn int
+}
+
+func (h *Header) names() ([]setName, map[setName]*Set) {
+	names, sets, turns := make([]setName, len(h.Sets)), map[setName]*Set{}, map[setName]int{}
+	for i, s := range h.Sets {
+		name := setName{id: s.InstanceID()}
+		if name.id == uuid.Nil {
+			name.key = s.Key
+		}
+		turn := turns[name]
+		turns[name]++
+		name.turn = turn
+		names[i], sets[name] = name, s
+	}
+	return names, sets
+}
+
+// patched returns h after the edit that turned old into edited. Copies of the
+// header metadata may differ (an open one lacks final durations), and they keep
+// those differences. Sets and primer keep h's own coding.
+func (h *Header) patched(old, edited *Header) *Header {
+	names, own := h.names()
+	_, before := old.names()
+	editedNames, after := edited.names()
+	related := true
+	for name, s := range before {
+		related = related && (own[name] != nil || after[name] != nil && after[name].equal(s))
+	}
+	result := &Header{primer: h.primer}
+	if !related || h.Equal(old) {
+		for i, s := range edited.Sets {
+			s = s.clone()
+			if s.coding = (coding{}); own[editedNames[i]] != nil {
+				s.coding = own[editedNames[i]].coding
+			}
+			result.Sets = append(result.Sets, s)
+		}
+		return result
+	}
+	for i, s := range h.Sets {
+		was, is := before[names[i]], after[names[i]]
+		switch {
+		case was == nil:
+			result.Sets = append(result.Sets, s)
+		case is != nil:
+			result.Sets = append(result.Sets, s.patched(was, is))
+		}
+	}
+	for i, s := range edited.Sets {
+		if before[editedNames[i]] == nil && own[editedNames[i]] == nil {
+			result.Sets = append(result.Sets, s)
+		}
+	}
+	return result
+}
+
+func (s *Set) patched(old, edited *Set) *Set {
+	if old.equal(edited) {
+		return s
+	}
+	s = s.clone()
+	s.Key, s.Dark = edited.Key, edited.Dark
+	s.Properties = slices.DeleteFunc(s.Properties, func(p Property) bool { return old.find(p) >= 0 && edited.find(p) < 0 })
+	for i, p := range edited.Properties {
+		if was := old.find(p); was >= 0 && bytes.Equal(old.Properties[was].Value, p.Value) {
+			continue
+		}
+		if at := s.find(p); at >= 0 {
+			s.Properties[at].Value = p.Value
+		} else {
+			s.Properties = slices.Insert(s.Properties, min(i, len(s.Properties)), p)
+		}
+	}
+	return s
+}
+
+// MarshalBinary returns the primer and the sets, as a partition holds them.
+func (h *Header) MarshalBinary() ([]byte, error) { return h.encode(0) }
+
+// UnmarshalBinary reads what MarshalBinary returns.
+func (h *Header) UnmarshalBinary(data []byte) error {
+	parsed, err := parseHeader(bytes.Clone(data), 0)
+	if err == nil {
+		*h = *parsed
+	}
+	return err
+}

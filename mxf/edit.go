@@ -1,0 +1,166 @@
+package mxf
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+)
+
+// Span is a range of bytes that lies elsewhere. It is read only when a plan is carried out.
+type Span struct {
+	From           io.ReaderAt
+	Offset, Length int64
+}
+
+// SpanOf returns a span of bytes in memory.
+func SpanOf(data []byte) Span { return Span{bytes.NewReader(data), 0, int64(len(data))} }
+
+// Edit is a set of changes to a file. The zero Edit changes nothing.
+type Edit struct {
+	// Header is an edited clone of File.Header, or nil. Every copy in the file follows it.
+	Header *Header
+	// Replace gives essence elements new values, in file order.
+	Replace []Replacement
+	// Truncate, if not zero, is the offset of the first essence element to drop; all after it go too.
+	Truncate int64
+	// Append adds edit units of one element each, under the key AppendKey.
+	Append    []Span
+	AppendKey UL
+	// Units is how many edit units the file has after Truncate and before Append. Either needs it.
+	Units int64
+	// Streams replaces, adds and removes generic streams.
+	Streams []Stream
+	// Rebuild asks for a new file even where the edit could be written in place.
+	Rebuild bool
+}
+
+// Replacement is a new value for an essence element.
+type Replacement struct {
+	Element KLV
+	Value   Span
+}
+
+// Stream is the data of a generic stream. In an Edit, one whose Data has no
+// reader is removed, and one that the file lacks is added before the footer.
+type Stream struct {
+	ID   uint32
+	Data Span
+}
+
+// Step puts bytes at an offset of the edited file: Data if it is not nil, and otherwise Copy.
+type Step struct {
+	Offset int64
+	Data   []byte
+	Copy   Span
+}
+
+// Plan is how to carry out an edit.
+type Plan struct {
+	// InPlace tells that the steps, all of Data, go into the file itself. There
+	// are none if the edit changes no byte. Otherwise they make a whole new file, in order.
+	InPlace bool
+	Size    int64 // of the edited file
+	// HeaderFill is the fill that follows the first copy of the header metadata afterwards.
+	HeaderFill int64
+	Steps      iter.Seq[Step]
+}
+
+// HeaderFill is the fill that IMF asks for after the header metadata (ST 2067-5). A rebuild leaves at least this.
+const HeaderFill = 8192
+
+// Plan works out how to make an edit. It refuses a file that is cut, damaged or still growing.
+func (f *File) Plan(e Edit) (*Plan, error) {
+	old, err := f.Header()
+	if err != nil {
+		return nil, err
+	}
+	partitions, err := f.Partitions()
+	if err != nil {
+		return nil, fmt.Errorf("the file is cut, damaged or still being written: %w", err)
+	}
+	if e.Header == nil {
+		e.Header = old
+	}
+	if e.Header.Preface() == nil {
+		return nil, errors.New("the header metadata has no Preface")
+	}
+	if !e.Rebuild && len(e.Replace)+len(e.Append)+len(e.Streams) == 0 && e.Truncate == 0 {
+		if plan, err := f.planInPlace(partitions, old, e.Header); plan != nil || err != nil {
+			return plan, err
+		}
+	}
+	return f.planRebuild(partitions, old, e)
+}
+
+// editedCopy returns a partition's header metadata, and its bytes after the edit, were they to start at offset.
+func (f *File) editedCopy(p *Partition, old, edited *Header, offset int64) (headerCopy, []byte, error) {
+	c, err := f.readCopy(p)
+	if err != nil {
+		return c, nil, err
+	}
+	if offset == c.start && edited.Equal(old) {
+		return c, c.stored, nil
+	}
+	data, err := c.patched(old, edited).encode(offset - f.runIn)
+	return c, data, err
+}
+
+// planInPlace returns nil if some copy of the header metadata does not fit its fill.
+func (f *File) planInPlace(partitions []Partition, old, edited *Header) (*Plan, error) {
+	var steps []Step
+	plan := &Plan{InPlace: true, Size: f.size, HeaderFill: -1}
+	for _, p := range partitions {
+		if p.HeaderByteCount == 0 {
+			continue
+		}
+		c, data, err := f.editedCopy(&p, old, edited, p.content)
+		if err != nil {
+			return nil, err
+		}
+		used := c.start + int64(len(data))
+		if plan.HeaderFill < 0 {
+			plan.HeaderFill = c.end - used
+		}
+		if bytes.Equal(data, c.stored) {
+			continue
+		}
+		if used != c.used {
+			var fits bool
+			if data, fits = c.refill(data); !fits {
+				return nil, nil
+			}
+		}
+		steps = append(steps, Step{Offset: c.start, Data: data})
+	}
+	plan.Steps = func(yield func(Step) bool) {
+		for _, s := range steps {
+			if !yield(s) {
+				return
+			}
+		}
+	}
+	return plan, nil
+}
+
+// refill follows new header metadata with the start of a fill item that takes
+// up the slack, and with zeros over whatever the old bytes reached beyond that.
+func (c headerCopy) refill(data []byte) ([]byte, bool) {
+	used, key, width, dirty := c.start+int64(len(data)), keyFill, usualWidth, c.used
+	end := c.end
+	if c.fill != (KLV{}) {
+		key, width, dirty = c.fill.Key, c.fill.width(), c.fill.Value
+		if c.fill.End()-used >= minFill {
+			end = c.fill.End() // later fill items stay as they are
+		}
+	}
+	if used == end {
+		return data, true
+	}
+	if end-used < minFill {
+		return nil, false
+	}
+	data = appendFillStart(data, key, end-used, width)
+	return append(data, make([]byte, max(0, dirty-c.start-int64(len(data))))...), true
+}

@@ -1,0 +1,264 @@
+package mxf
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// A rebuild lays out the new file of an edit that cannot be made in place.
+type rebuild struct {
+	file *File
+	old  *Header
+	edit Edit
+
+	parts        []*part
+	streams      map[uint32]*streamMap
+	resizedSID   uint32 // the stream that is truncated or appended to
+	movesEssence bool
+}
+
+// A part is a partition of the new file.
+type part struct {
+	Partition            // as it will be
+	was       *Partition // nil if it is new
+	header    []byte
+	keepsFill bool // the fill after the header metadata is carried over
+	index     []byte
+	reindexed bool
+	body      piece
+}
+
+func (f *File) planRebuild(partitions []Partition, old *Header, e Edit) (*Plan, error) {
+	r := &rebuild{file: f, old: old, edit: e, streams: map[uint32]*streamMap{}}
+	if err := r.cut(partitions); err != nil {
+		return nil, err
+	}
+	if err := r.addStreams(); err != nil {
+		return nil, err
+	}
+	for _, p := range r.parts {
+		if p.was != nil {
+			var err error
+			if p.index, p.reindexed, err = r.reindex(p.was); err != nil {
+				return nil, err
+			}
+		}
+	}
+	r.parts = slices.DeleteFunc(r.parts, (*part).emptied)
+	size, err := r.place()
+	if err != nil {
+		return nil, err
+	}
+	// The RIP lists the new partitions, and whatever followed it still does.
+	var pack []byte
+	tail := partitions[len(partitions)-1].end
+	if f.rip != nil {
+		listed := make([]Partition, len(r.parts))
+		for i, p := range r.parts {
+			listed[i] = p.Partition
+		}
+		pack, tail = encodeRIP(f.rip.Key, f.rip.width(), listed), f.rip.End()
+	}
+	steps := func(yield func(Step) bool) {
+		out := &emitter{old: f, yield: yield}
+		out.carry(0, f.runIn)
+		for _, p := range r.parts {
+			r.emit(out, p)
+		}
+		out.data(pack)
+		out.carry(tail, f.size)
+	}
+	first := r.parts[0]
+	return &Plan{Size: size + int64(len(pack)) + f.size - tail, HeaderFill: first.HeaderByteCount - int64(len(first.header)), Steps: steps}, nil
+}
+
+// cut divides the edit among the partitions' pieces of essence and of generic streams.
+func (r *rebuild) cut(partitions []Partition) error {
+	essence, generic := r.edit.Replace, []Replacement(nil)
+	for _, s := range r.edit.Streams {
+		packets, err := r.file.GenericStream(s.ID)
+		if err != nil {
+			return err
+		}
+		for i, k := range packets {
+			if generic = append(generic, Replacement{Element: k}); i == 0 {
+				generic[len(generic)-1].Value = s.Data
+			}
+		}
+	}
+	slices.SortFunc(generic, func(a, b Replacement) int { return int(a.Element.Offset - b.Element.Offset) })
+	var last *part
+	for i := range partitions {
+		was, replacements := &partitions[i], &essence
+		if was.GenericStream {
+			replacements = &generic
+		}
+		if r.streams[was.BodySID] == nil {
+			r.streams[was.BodySID] = &streamMap{}
+		}
+		p, m := &part{Partition: *was, was: was}, r.streams[was.BodySID]
+		p.BodyOffset = m.moved(was.BodyOffset)
+		var err error
+		if p.body, err = r.file.cutPiece(was, m, replacements, r.edit.Truncate); err != nil {
+			return err
+		}
+		r.parts, r.movesEssence = append(r.parts, p), r.movesEssence || m.resized && !was.GenericStream
+		if was.BodySID != 0 && !was.GenericStream && p.body.size > 0 {
+			last = p
+		}
+	}
+	if len(essence) > 0 {
+		return errors.New("a replacement lies beyond the essence")
+	}
+	if r.edit.Truncate == 0 && len(r.edit.Append) == 0 {
+		return nil
+	}
+	if last == nil || r.edit.Units <= 0 {
+		return errors.New("the essence container would be, or is, empty")
+	}
+	r.resizedSID, r.movesEssence, last.body.appended = last.BodySID, true, r.edit.Append
+	for _, value := range r.edit.Append {
+		last.body.size += appendedSize(value)
+	}
+	return nil
+}
+
+// addStreams puts new generic streams just before the footer, as ST 2067-202 section 5.4 asks.
+func (r *rebuild) addStreams() error {
+	for _, s := range r.edit.Streams {
+		held := slices.ContainsFunc(r.parts, func(p *part) bool { return p.GenericStream && p.BodySID == s.ID && p.body.size > 0 })
+		if held || s.Data.From == nil {
+			continue
+		}
+		if s.ID == 0 || r.file.usesStream(s.ID) {
+			return fmt.Errorf("stream ID %d is in use", s.ID)
+		}
+		p := &part{Partition: r.parts[0].sibling(BodyPartition, statusGenericStream)}
+		p.BodySID, p.body = s.ID, piece{appended: []Span{s.Data}, size: appendedSize(s.Data)}
+		r.parts = slices.Insert(r.parts, len(r.parts)-1, p)
+	}
+	return nil
+}
+
+// emptied reports whether the edit took away all that a body partition held.
+func (p *part) emptied() bool {
+	if p.was == nil || p.Kind != BodyPartition || p.HeaderByteCount > 0 || p.body.size > 0 {
+		return false
+	}
+	if p.IndexByteCount > 0 {
+		return p.reindexed && len(p.index) == 0
+	}
+	return p.body.start < p.was.end
+}
+
+// place gives each partition its offset and byte counts, and returns where the last one ends.
+func (r *rebuild) place() (int64, error) {
+	at, previous := r.file.runIn, int64(0)
+	for i, p := range r.parts {
+		p.Offset, p.this, p.previous = at, at-r.file.runIn, previous
+		previous = p.this
+		at += int64(len(p.encode()))
+		if p.was != nil {
+			at += p.was.content - p.was.pack.End()
+			if p.HeaderByteCount > 0 {
+				c, header, err := r.file.editedCopy(p.was, r.old, r.edit.Header, at)
+				if err != nil {
+					return 0, err
+				}
+				p.header, p.HeaderByteCount = header, p.room(int64(len(header)), p.HeaderByteCount, HeaderFill, i == 0)
+				p.keepsFill = len(header) == len(c.stored) && p.HeaderByteCount == p.was.HeaderByteCount
+			}
+			if p.reindexed {
+				p.IndexByteCount = p.room(int64(len(p.index)), p.IndexByteCount, 0, false)
+				if len(p.index) == 0 {
+					p.IndexByteCount, p.IndexSID = 0, 0
+				}
+			}
+			at += p.HeaderByteCount + p.IndexByteCount + p.body.start - p.was.bodyStart()
+		}
+		if p.body.size == 0 && p.was != nil && p.body.start < p.was.end {
+			p.BodySID, p.BodyOffset = 0, 0
+		}
+		at += p.body.size
+	}
+	for _, p := range r.parts {
+		if p.footer != 0 { // zero says "unknown", and stays true
+			p.footer = previous
+		}
+	}
+	return at, nil
+}
+
+// room returns the size of an area for n bytes. It keeps the old size where
+// fill can take up the slack, and otherwise grows by whole grid units, leaving spare bytes.
+func (p *part) room(n, old, spare int64, needsSpare bool) int64 {
+	if slack := old - n; needsSpare && slack >= spare || !needsSpare && (slack == 0 || slack >= minFill) {
+		return old
+	}
+	grid := int64(1)
+	if p.grid > 1 && p.grid <= maxGrid {
+		grid = p.grid
+	} else if spare == 0 {
+		return n
+	}
+	// Twice the spare, so that the next edits fit in place and still leave it.
+	return old + (n+2*spare+maxKeyLength-old+grid-1)/grid*grid
+}
+
+func (r *rebuild) emit(out *emitter, p *part) {
+	out.data(p.encode())
+	if p.was == nil {
+		p.body.emit(out, keyStreamData)
+		return
+	}
+	out.carry(p.was.pack.End(), p.was.content)
+	out.data(p.header)
+	if p.keepsFill {
+		out.carry(p.was.content+int64(len(p.header)), p.was.indexStart())
+	} else {
+		out.fill(p.HeaderByteCount - int64(len(p.header)))
+	}
+	if p.reindexed {
+		out.data(p.index)
+		out.fill(p.IndexByteCount - int64(len(p.index)))
+	} else {
+		out.carry(p.was.indexStart(), p.was.bodyStart())
+	}
+	out.carry(p.was.bodyStart(), p.body.start)
+	p.body.emit(out, r.edit.AppendKey)
+}
+
+// An emitter turns consecutive bytes into steps.
+type emitter struct {
+	old     *File
+	yield   func(Step) bool
+	at      int64
+	stopped bool
+}
+
+func (e *emitter) step(s Step, length int64) {
+	if length > 0 && !e.stopped {
+		s.Offset, e.at = e.at, e.at+length
+		e.stopped = !e.yield(s)
+	}
+}
+
+func (e *emitter) data(b []byte)        { e.step(Step{Data: b}, int64(len(b))) }
+func (e *emitter) copy(s Span)          { e.step(Step{Copy: s}, s.Length) }
+func (e *emitter) carry(from, to int64) { e.copy(Span{e.old.r, from, to - from}) }
+
+func (e *emitter) fill(total int64) {
+	if total > 0 {
+		start := appendFillStart(nil, keyFill, total, usualWidth)
+		e.data(start)
+		e.copy(Span{zeros{}, 0, total - int64(len(start))})
+	}
+}
+
+type zeros struct{}
+
+func (zeros) ReadAt(p []byte, _ int64) (int, error) {
+	clear(p)
+	return len(p), nil
+}

@@ -1,0 +1,145 @@
+package mxf
+
+import (
+	"iter"
+	"slices"
+)
+
+// essenceStart returns where a partition's share of its stream begins. Fill before that is not in the stream.
+func (f *File) essenceStart(p *Partition) (int64, error) {
+	return f.skipFill(min(p.bodyStart(), p.end), p.end)
+}
+
+// packets hops through a range of the file, passing over fill. It reads only
+// keys and lengths, except within a run of packets that are wanted: there it
+// reads ahead, and takes their values along.
+func packets(w *window, from, to int64, wanted func(UL) bool) iter.Seq2[KLV, error] {
+	return func(yield func(KLV, error) bool) {
+		run := 0
+		for at := from; at < to; {
+			ahead := int64(0)
+			if run >= 8 {
+				ahead = min(256<<10, to-at-maxKeyLength)
+			}
+			k, err := w.klv(at, to, max(0, ahead))
+			if err == nil && (k.Key == UL{} || k.Key.IsLabel() && k.Key[0] != 0x06) {
+				err = formatError(at, "%x is not a KLV key", k.Key[:])
+			}
+			if err != nil {
+				yield(KLV{}, err)
+				return
+			}
+			if at = k.End(); k.Key.isFill() {
+				continue
+			}
+			if run++; wanted == nil || !wanted(k.Key) || k.Length > 64<<10 {
+				run = 0
+			}
+			if !yield(k, nil) {
+				return
+			}
+		}
+	}
+}
+
+// Elements yields the essence elements whose keys are wanted, in file order,
+// and stops after an error. It reads no values but those of wanted elements.
+// Generic streams are not essence.
+func (f *File) Elements(wanted func(UL) bool) iter.Seq2[KLV, error] {
+	return func(yield func(KLV, error) bool) {
+		if err := f.survey(); err != nil {
+			yield(KLV{}, err)
+			return
+		}
+		w := &window{r: f.r, size: f.size}
+		for i, s := range f.slots {
+			if s.BodySID != 0 && !s.GenericStream {
+				for k, err := range packets(w, s.bodyStart(), s.end, wanted) {
+					if (err != nil || wanted(k.Key)) && !yield(k, err) || err != nil {
+						return
+					}
+				}
+			}
+			if i+1 < len(f.slots) && s.end != f.slots[i+1].offset {
+				yield(KLV{}, f.damage) // elements are missing here, so later ones cannot be counted
+				return
+			}
+		}
+	}
+}
+
+// maxUnitElements bounds the elements of one edit unit; 64 channels of sound are within it.
+const maxUnitElements = 512
+
+// unitAt returns the elements from offset up to where the first one's key comes again.
+func (f *File) unitAt(offset, limit int64) ([]KLV, error) {
+	var unit []KLV
+	for k, err := range packets(&f.near, offset, limit, nil) {
+		if err != nil && (len(unit) == 0 || !isFormatError(err)) {
+			return nil, err
+		}
+		if err != nil || len(unit) > 0 && k.Key == unit[0].Key || len(unit) == maxUnitElements {
+			break
+		}
+		unit = append(unit, k)
+	}
+	return unit, nil
+}
+
+// FirstElements returns the elements of the first edit unit of each essence
+// container, which tell what it carries. It needs no index.
+func (f *File) FirstElements() ([]KLV, error) {
+	if err := f.locatePartitions(); err != nil {
+		return nil, err
+	}
+	var found []KLV
+	seen := map[uint32]bool{0: true}
+	for i, s := range f.slots {
+		if seen[s.bodySID] {
+			continue
+		}
+		p, err := f.partition(i)
+		var unit []KLV
+		if err == nil && !p.GenericStream {
+			unit, err = f.unitAt(p.bodyStart(), p.end)
+		}
+		if isFormatError(err) && !f.surveyed {
+			if err = f.survey(); err == nil {
+				return f.FirstElements()
+			}
+		}
+		if err != nil && !isFormatError(err) {
+			return nil, err
+		}
+		found, seen[s.bodySID] = append(found, unit...), len(unit) > 0
+	}
+	return found, nil
+}
+
+// GenericStream returns the packets whose values, joined, are the data of a
+// generic stream (ST 410). It returns none if the file lacks the stream.
+func (f *File) GenericStream(id uint32) ([]KLV, error) {
+	if err := f.survey(); err != nil {
+		return nil, err
+	}
+	var found []KLV
+	for _, s := range f.slots {
+		if s.GenericStream && s.BodySID == id {
+			for k, err := range packets(&f.near, s.bodyStart(), s.end, nil) {
+				if err == nil && len(found) == maxPartitions {
+					err = formatError(k.Offset, "generic stream %d has more packets than the limit of %d", id, maxPartitions)
+				}
+				if err != nil {
+					return nil, err
+				}
+				found = append(found, k)
+			}
+		}
+	}
+	return found, nil
+}
+
+// usesStream reports whether any partition uses id for a stream or an index table.
+func (f *File) usesStream(id uint32) bool {
+	return slices.ContainsFunc(f.slots, func(s *slot) bool { return s.BodySID == id || s.IndexSID == id })
+}
