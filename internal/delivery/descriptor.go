@@ -1,0 +1,201 @@
+package delivery
+
+import (
+	"fmt"
+	"maps"
+	"math/big"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/beevik/etree"
+
+	"github.com/mxffs/mxffs/internal/xmlio"
+)
+
+// registered reports whether an element is in a namespace of the SMPTE registers.
+// Unregistered metadata is never embedded, because other tools leave it out
+// of the descriptor that they compare a CPL with.
+func registered(e *xmlio.Element) bool {
+	return strings.HasPrefix(e.Name.Space, "http://www.smpte-ra.org/reg/")
+}
+
+func registeredChildren(e *xmlio.Element) []*xmlio.Element {
+	return slices.DeleteFunc(slices.Clone(e.Children), func(c *xmlio.Element) bool { return !registered(c) })
+}
+
+// descriptor returns the root of the track's Reg-XML fragment, or nil if it has none.
+func (t Track) descriptor() (*xmlio.Element, error) {
+	if len(t.Descriptor) == 0 {
+		return nil, nil
+	}
+	document, err := xmlio.Parse(t.Descriptor)
+	if err != nil {
+		return nil, fmt.Errorf("%s: the essence descriptor: %s", t.Path, err.Error())
+	}
+	if !registered(document.Root) {
+		return nil, nil
+	}
+	return document.Root, nil
+}
+
+// embed copies Reg-XML for a place below parent, which may be nil. It uses the
+// prefixes in scope there, and declares those that it lacks.
+func embed(source, parent *xmlio.Element) *etree.Element {
+	scope := map[string]string{}
+	for e := parent; e != nil; e = e.Parent {
+		for _, b := range e.Bindings {
+			if _, shadowed := scope[b.Prefix]; !shadowed {
+				scope[b.Prefix] = b.Space
+			}
+		}
+	}
+	prefixes := map[string]string{"http://www.w3.org/XML/1998/namespace": "xml"}
+	for _, prefix := range slices.Sorted(maps.Keys(scope)) {
+		prefixes[scope[prefix]] = prefix
+	}
+	top := etree.NewElement("")
+	prefixFor := func(space string, attribute bool) string {
+		if prefix, ok := prefixes[space]; ok && (prefix != "" || !attribute) {
+			return prefix
+		}
+		for n := 0; ; n++ {
+			if prefix := fmt.Sprintf("r%d", n); scope[prefix] == "" {
+				scope[prefix], prefixes[space] = space, prefix
+				top.CreateAttr("xmlns:"+prefix, space)
+				return prefix
+			}
+		}
+	}
+	var fill func(to *etree.Element, from *xmlio.Element)
+	fill = func(to *etree.Element, from *xmlio.Element) {
+		to.Space, to.Tag = prefixFor(from.Name.Space, false), from.Name.Local
+		for _, a := range from.Attrs {
+			switch {
+			case a.Name.Local == "path" || a.Name.Local == "uid": // these place a fragment in its file
+			case a.Name.Space == "":
+				to.CreateAttr(a.Name.Local, a.Value)
+			default:
+				to.CreateAttr(prefixFor(a.Name.Space, true)+":"+a.Name.Local, a.Value)
+			}
+		}
+		if len(from.Children) == 0 && from.Text != "" {
+			to.SetText(from.Text)
+		}
+		for _, c := range registeredChildren(from) {
+			fill(to.CreateElement(""), c)
+		}
+	}
+	fill(top, source)
+	return top
+}
+
+// A difference is a place where a CPL's copy of a descriptor departs from the file's.
+type difference struct {
+	listed, actual *xmlio.Element // one is nil where the other side alone has the element
+	parent         *xmlio.Element // in the CPL
+}
+
+func (d difference) name() string {
+	if d.actual != nil {
+		return d.actual.Name.Local
+	}
+	return d.listed.Name.Local
+}
+
+// incidental reports whether the difference says nothing about the encoding:
+// track files that share one descriptor differ in these.
+func (d difference) incidental() bool {
+	return d.name() == "InstanceID" || d.name() == "EssenceLength" || d.name() == "LinkedGenerationID"
+}
+
+// compare returns the differences in meaning between two pieces of Reg-XML.
+func compare(listed, actual *xmlio.Element) []difference {
+	whole := []difference{{listed, actual, listed.Parent}}
+	switch hasListed, hasActual := len(listed.Children) > 0, len(registeredChildren(actual)) > 0; {
+	case listed.Name.Local != actual.Name.Local:
+		return whole
+	case hasListed:
+		return compareChildren(listed, actual)
+	case hasActual || !sameValue(listed.Value(), actual.Value()):
+		return whole
+	}
+	return nil
+}
+
+// compareChildren pairs children by identity, then by name in order, since
+// neither properties nor subdescriptors have a fixed order.
+func compareChildren(listed, actual *xmlio.Element) []difference {
+	unpaired, wanted := registeredChildren(listed), registeredChildren(actual)
+	partners := make([]*xmlio.Element, len(wanted))
+	for _, key := range []string{"InstanceID", "MCALinkID", ""} {
+		for i, a := range wanted {
+			if partners[i] != nil || key != "" && a.Child(key) == nil {
+				continue
+			}
+			at := slices.IndexFunc(unpaired, func(l *xmlio.Element) bool {
+				return l.Name.Local == a.Name.Local && strings.EqualFold(l.Child(key).Value(), a.Child(key).Value())
+			})
+			if at >= 0 {
+				partners[i] = unpaired[at]
+				unpaired = slices.Delete(unpaired, at, at+1)
+			}
+		}
+	}
+	var found []difference
+	for i, a := range wanted {
+		if partners[i] == nil {
+			found = append(found, difference{nil, a, listed})
+		} else {
+			found = append(found, compare(partners[i], a)...)
+		}
+	}
+	for _, l := range unpaired {
+		found = append(found, difference{l, nil, listed})
+	}
+	return found
+}
+
+var (
+	caselessValue = regexp.MustCompile(`(?i)^(urn:(uuid|smpte):.*|true|false|([0-9a-f]{2}){4,})$`)
+	numericValue  = regexp.MustCompile(`^(-?(0|[1-9][0-9]{0,19})(/[1-9][0-9]{0,19})?|0x[0-9a-fA-F]{1,16})$`)
+	labelValue    = regexp.MustCompile(`(?i)^(urn:smpte:ul:060e2b34\.[0-9a-f]{6})[0-9a-f]{2}(\..*)$`)
+	truthValues   = map[string]string{"true": "1", "false": "0"}
+)
+
+// sameValue compares values across the spellings that Reg-XML writers use.
+func sameValue(a, b string) bool { return a == b || normalValue(a) == normalValue(b) }
+
+func normalValue(value string) string {
+	if numericValue.MatchString(value) {
+		if n, ok := new(big.Rat).SetString(value); ok {
+			return n.RatString()
+		}
+	}
+	if !caselessValue.MatchString(value) {
+		return value
+	}
+	value = strings.ToLower(value)
+	if digit, ok := truthValues[value]; ok {
+		return digit
+	}
+	// Byte 8 of a label is the version of the register, not part of its meaning.
+	return labelValue.ReplaceAllString(value, "${1}00${2}")
+}
+
+// mend edits a CPL so that the differences go.
+func (d *draft) mend(differences []difference) {
+	for _, diff := range differences {
+		switch {
+		case diff.actual == nil:
+			d.remove(diff.listed)
+		case diff.listed == nil:
+			d.insertAfter(diff.parent.Children[len(diff.parent.Children)-1], embed(diff.actual, diff.parent))
+		case diff.listed.Name == diff.actual.Name && len(diff.actual.Children)+len(diff.listed.Children) == 0 &&
+			len(diff.actual.Attrs)+len(diff.listed.Attrs) == 0 && diff.actual.Text == diff.actual.Value() && diff.listed.Text == diff.listed.Value():
+			d.set(diff.listed, diff.actual.Text)
+		default:
+			d.replace(diff.listed, embed(diff.actual, diff.parent))
+		}
+	}
+}

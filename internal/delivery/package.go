@@ -1,0 +1,314 @@
+package delivery
+
+import (
+	"errors"
+	"io/fs"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/google/uuid"
+
+	"github.com/mxffs/mxffs/internal/xmlio"
+)
+
+var assetMapNames = []string{assetMapName, "ASSETMAP"}
+
+// Package is the lists of one folder, as they were when read. It is safe for concurrent use.
+type Package struct {
+	folder       folder
+	assetMap     *list // nil if absent or unreadable
+	packingLists []*list
+	unreadable   []fault
+
+	paths   map[uuid.UUID]string           // where each asset is
+	ids     map[string][]uuid.UUID         // the reverse
+	entries map[uuid.UUID][]entry          // each asset's entries in the packing lists
+	mapped  map[uuid.UUID][]*xmlio.Element // each asset's entries in the asset map
+	sniffed []string                       // files looked at in the search for packing lists
+
+	mu        sync.Mutex // guards playlists
+	playlists *playlists // nil until wanted
+}
+
+// An entry is an Asset of a packing list.
+type entry struct {
+	*xmlio.Element
+	list *list
+}
+
+func (e entry) seal() (seal, bool) {
+	hash, ok := statedHash(e.Element)
+	return seal{hash, numberOf(e.Child("Size"), -1)}, ok
+}
+
+func (e entry) states(s seal) bool {
+	stated, ok := e.seal()
+	return ok && stated == s
+}
+
+// A fault is why a list could not be read.
+type fault struct {
+	path string
+	err  error
+}
+
+// lasting reports whether reading again would give the same fault.
+func (f fault) lasting() bool {
+	var malformed *xmlio.Error
+	return errors.As(f.err, &malformed) || errors.Is(f.err, fs.ErrNotExist) ||
+		errors.Is(f.err, fs.ErrInvalid) || errors.Is(f.err, errNotRegular)
+}
+
+// Load reads the asset map of the folder at the root of fsys, and the packing
+// lists that it leads to; failing that, the packing lists among the folder's
+// XML files. It returns nil if the folder has no packing list. A list that
+// cannot be read is left for Check to report. No track file is read.
+func Load(fsys fs.FS) (*Package, error) { return load(folder{fsys: fsys}) }
+
+func load(f folder) (*Package, error) {
+	p := &Package{
+		folder: f, paths: map[uuid.UUID]string{}, ids: map[string][]uuid.UUID{},
+		entries: map[uuid.UUID][]entry{}, mapped: map[uuid.UUID][]*xmlio.Element{},
+	}
+	for _, name := range p.readAssetMap() {
+		p.readPackingList(name)
+	}
+	if len(p.packingLists) == 0 {
+		if err := p.search(); err != nil {
+			return nil, err
+		}
+	}
+	if len(p.packingLists) == 0 && len(p.unreadable) == 0 {
+		return nil, nil
+	}
+	return p, nil
+}
+
+// readAssetMap returns the paths of the packing lists that the asset map names.
+func (p *Package) readAssetMap() (packingLists []string) {
+	for _, name := range assetMapNames {
+		l, err := p.folder.list(name, rootAssetMap)
+		if err == nil {
+			p.assetMap = l
+			break
+		}
+		if !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, errNotRegular) {
+			p.unreadable = append(p.unreadable, fault{name, err})
+		}
+	}
+	for _, asset := range p.assetMap.assets() {
+		id := idOf(asset.Child("Id"))
+		p.mapped[id] = append(p.mapped[id], asset)
+		chunk := onlyChunk(asset)
+		if chunk == nil {
+			continue
+		}
+		name := p.folder.resolve(chunk.Child("Path").Value())
+		p.locate(id, name)
+		if name != "" && marksPackingList(asset) && !slices.Contains(packingLists, name) {
+			packingLists = append(packingLists, name)
+		}
+	}
+	return packingLists
+}
+
+// onlyChunk returns the chunk of an asset that is one file, or nil.
+func onlyChunk(asset *xmlio.Element) *xmlio.Element {
+	if chunks := asset.Child("ChunkList").All("Chunk"); len(chunks) == 1 {
+		return chunks[0]
+	}
+	return nil
+}
+
+// marksPackingList reads an asset's flag, which Interop may leave empty for true.
+func marksPackingList(asset *xmlio.Element) bool {
+	flag := asset.Child("PackingList")
+	return flag != nil && !strings.EqualFold(flag.Value(), "false") && flag.Value() != "0"
+}
+
+func (p *Package) locate(id uuid.UUID, name string) {
+	if id != uuid.Nil && name != "" && p.paths[id] == "" {
+		p.paths[id] = name
+		p.ids[name] = append(p.ids[name], id)
+	}
+}
+
+func (p *Package) readPackingList(name string) {
+	l, err := p.folder.list(name, rootPKL)
+	if err != nil {
+		p.unreadable = append(p.unreadable, fault{name, err})
+		return
+	}
+	p.packingLists = append(p.packingLists, l)
+	for _, asset := range l.assets() {
+		if id := idOf(asset.Child("Id")); id != uuid.Nil {
+			p.entries[id] = append(p.entries[id], entry{asset, l})
+		}
+	}
+}
+
+// search finds packing lists by their content. With no asset map it also finds
+// their assets: XML by its Id, others by OriginalFileName or a name that holds the Id.
+func (p *Package) search() error {
+	names, err := p.folder.names()
+	if err != nil {
+		return err
+	}
+	for _, name := range names {
+		if !hasExtension(name, ".xml") || slices.ContainsFunc(p.unreadable, func(f fault) bool { return f.path == name }) {
+			continue
+		}
+		p.sniffed = append(p.sniffed, name)
+		head, err := p.folder.head(name, sniffSize)
+		if err != nil {
+			continue // nothing says that it is a list
+		}
+		root, id := sniff(head)
+		if root == rootPKL {
+			p.readPackingList(name)
+		}
+		if p.assetMap == nil && (root == rootPKL || root == rootCPL || root == rootOPL) {
+			p.locate(id, name)
+		}
+	}
+	if p.assetMap != nil {
+		return nil
+	}
+	for _, l := range p.packingLists {
+		for _, asset := range l.assets() {
+			id := idOf(asset.Child("Id"))
+			name := p.folder.resolve(asset.Child("OriginalFileName").Value())
+			if _, err := p.folder.size(name); err != nil {
+				text := id.String()
+				if i := slices.IndexFunc(names, func(n string) bool { return strings.Contains(strings.ToLower(n), text) }); i >= 0 {
+					name = names[i]
+				}
+			}
+			p.locate(id, name)
+		}
+	}
+	return nil
+}
+
+// Sources returns the files that the package was read from or may yet be read
+// from, sorted. Some may not exist: an asset map that appears matters too.
+func (p *Package) Sources() []string {
+	names := slices.Concat(assetMapNames, p.sniffed, p.documents())
+	for _, l := range p.packingLists {
+		names = append(names, l.path)
+	}
+	for _, f := range p.unreadable {
+		names = append(names, f.path)
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// documents returns the paths of the assets that may be playlists.
+func (p *Package) documents() []string {
+	var names []string
+	for _, name := range slices.Sorted(maps.Keys(p.ids)) {
+		typed := slices.ContainsFunc(p.listings(name), func(e entry) bool {
+			return strings.Contains(strings.ToLower(e.Child("Type").Value()), "/xml")
+		})
+		if (typed || hasExtension(name, ".xml")) && !hasExtension(name, ".mxf") && p.packingList(name) == nil {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+func (p *Package) packingList(name string) *list {
+	for _, l := range p.packingLists {
+		if l.path == name {
+			return l
+		}
+	}
+	return nil
+}
+
+// listings returns the packing lists' entries for a file.
+func (p *Package) listings(name string) []entry {
+	var found []entry
+	for _, id := range p.ids[name] {
+		found = append(found, p.entries[id]...)
+	}
+	return found
+}
+
+// Expected returns the SHA-1 that a packing list states for the file, if it lists it at that size.
+func (p *Package) Expected(path string, size int64) (Hash, bool) {
+	for _, e := range p.listings(path) {
+		if stated, ok := e.seal(); ok && stated.size == size {
+			return stated.hash, true
+		}
+	}
+	return Hash{}, false
+}
+
+// Holds reports whether the file is an asset, a packing list or the asset map.
+func (p *Package) Holds(path string) bool {
+	return len(p.ids[path]) > 0 || p.packingList(path) != nil || p.assetMap != nil && p.assetMap.path == path ||
+		slices.ContainsFunc(p.unreadable, func(f fault) bool { return f.path == path })
+}
+
+// Borrows reports whether a CPL here plays the track file, and it lives in another package.
+func (p *Package) Borrows(id uuid.UUID) bool {
+	return p.paths[id] == "" && len(p.readPlaylists().clips[id]) > 0
+}
+
+// Assets returns the files whose hashes Check asks for, sorted.
+func (p *Package) Assets() []string {
+	var names []string
+	for _, name := range slices.Sorted(maps.Keys(p.ids)) {
+		if _, err := p.folder.size(name); err == nil && p.statesHash(name) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+func (p *Package) statesHash(name string) bool {
+	for _, id := range p.ids[name] {
+		if p.listsHash(id) || slices.ContainsFunc(p.readPlaylists().clips[id], func(c clip) bool { _, ok := statedHash(c.Element); return ok }) {
+			return true
+		}
+	}
+	return false
+}
+
+// listsHash reports whether a packing list states the asset's SHA-1.
+func (p *Package) listsHash(id uuid.UUID) bool {
+	return slices.ContainsFunc(p.entries[id], func(e entry) bool { _, ok := e.seal(); return ok })
+}
+
+// listAt returns the list stored at a path, or nil.
+func (p *Package) listAt(name string) *list {
+	if p.assetMap != nil && p.assetMap.path == name {
+		return p.assetMap
+	}
+	if l := p.packingList(name); l != nil {
+		return l
+	}
+	all := p.readPlaylists()
+	for _, l := range slices.Concat(all.compositions, all.profiles) {
+		if l.path == name {
+			return l
+		}
+	}
+	return nil
+}
+
+// with returns the package as it would be with the documents written.
+func (p *Package) with(documents map[string][]byte) (*Package, error) {
+	if len(documents) == 0 {
+		return p, nil
+	}
+	next, err := load(folder{fsys: p.folder.fsys, pending: documents})
+	if err == nil && next == nil {
+		err = &xmlio.Error{Line: 1, Column: 1, Message: "the package would have no packing list"}
+	}
+	return next, err
+}

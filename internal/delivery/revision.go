@@ -1,0 +1,204 @@
+package delivery
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/mxffs/mxffs/internal/xmlio"
+)
+
+// A revision carries changes up through a package's lists: CPLs, OPLs, PKLs, asset map.
+type revision struct {
+	stored *Package // as it is on disk
+	next   *Package // the same, with the saved documents in place
+	policy Policy
+	now    time.Time
+
+	playlists *playlists // of next
+	drafts    map[*list]*draft
+	replaced  map[string]seal         // by path: what a changed file was before
+	moved     map[*xmlio.Element]bool // resources that were given a descriptor of their own
+	files     []File
+	remarks   []string // what was left alone, and why
+}
+
+func (p *Package) revise(saved map[string][]byte, policy Policy, now time.Time) (*revision, error) {
+	next, err := p.with(saved)
+	if err != nil {
+		return nil, err
+	}
+	r := &revision{
+		stored: p, next: next, policy: policy, now: now, playlists: next.readPlaylists(),
+		drafts: map[*list]*draft{}, replaced: map[string]seal{}, moved: map[*xmlio.Element]bool{},
+	}
+	for _, f := range slices.Concat(next.unreadable, r.playlists.unreadable) {
+		if _, isSaved := saved[f.path]; isSaved || !f.lasting() {
+			return nil, fmt.Errorf("%s: %w", f.path, f.err)
+		}
+		r.notef("%s cannot be read (%v), so it was not brought up to date", f.path, f.err)
+	}
+	return r, nil
+}
+
+func (r *revision) notef(format string, args ...any) {
+	if remark := fmt.Sprintf(format, args...); !slices.Contains(r.remarks, remark) {
+		r.remarks = append(r.remarks, remark)
+	}
+}
+
+func (r *revision) draft(l *list) *draft {
+	if r.drafts[l] == nil {
+		r.drafts[l] = newDraft(l)
+	}
+	return r.drafts[l]
+}
+
+func (r *revision) edited(l *list) bool { return len(r.draft(l).splices) > 0 }
+
+func (r *revision) saved(l *list) bool {
+	_, ok := r.next.folder.pending[l.path]
+	return ok
+}
+
+// relist states an asset's new hash and size in the PKLs and the asset map.
+func (r *revision) relist(id uuid.UUID, now seal) {
+	for _, e := range r.next.entries[id] {
+		r.draft(e.list).setSeal(e.Element, now)
+	}
+	for _, asset := range r.next.mapped[id] {
+		r.draft(r.next.assetMap).setNumber(onlyChunk(asset).Child("Length"), now.size)
+	}
+}
+
+// renumber gives an asset a new Id in the PKLs and the asset map.
+func (r *revision) renumber(from, to uuid.UUID) {
+	for _, e := range r.next.entries[from] {
+		r.draft(e.list).set(e.Child("Id"), to.URN())
+	}
+	for _, asset := range r.next.mapped[from] {
+		r.draft(r.next.assetMap).set(asset.Child("Id"), to.URN())
+	}
+}
+
+// vouched reports whether every PKL that lists an asset states one of the
+// seals. If not, the asset was damaged before the edit, and it says so.
+func (r *revision) vouched(id uuid.UUID, path string, seals ...seal) bool {
+	for _, e := range r.next.entries[id] {
+		if algorithm := otherAlgorithm(e.Element); algorithm != "" {
+			r.notef("%s hashes %s with %q, not SHA-1, so its entry was left alone", e.list.path, path, algorithm)
+			return false
+		}
+		if !slices.ContainsFunc(seals, e.states) {
+			r.notef("%s did not match %s before the edit, so its entry was left alone", path, e.list.path)
+			return false
+		}
+	}
+	return true
+}
+
+// settle completes a list's edits and signature. It returns nil if the stored file stays as it is.
+func (r *revision) settle(l *list) (*list, error) {
+	if !r.edited(l) && !r.saved(l) {
+		return nil, nil
+	}
+	edited, err := r.draft(l).finish()
+	if err != nil {
+		return nil, err
+	}
+	stored := r.stored.listAt(l.path)
+	unchanged := func() bool { return stored != nil && bytes.Equal(stored.data, edited.data) }
+	if unchanged() {
+		return nil, nil
+	}
+	if edited, err = r.policy.apply(stored, edited); err != nil || unchanged() {
+		return nil, err
+	}
+	r.files = append(r.files, File{l.path, edited.data})
+	return edited, nil
+}
+
+// finish settles the lists in the order in which they vouch for each other.
+func (r *revision) finish() error {
+	for _, l := range slices.Concat(r.playlists.compositions, r.playlists.profiles) {
+		if err := r.finishPlaylist(l); err != nil {
+			return err
+		}
+	}
+	for _, l := range r.next.packingLists {
+		if err := r.finishPackingList(l); err != nil {
+			return err
+		}
+	}
+	if r.next.assetMap == nil {
+		return nil
+	}
+	_, err := r.settle(r.next.assetMap)
+	return err
+}
+
+func (r *revision) finishPlaylist(l *list) error {
+	final, err := r.settle(l)
+	if err != nil {
+		return err
+	}
+	var sound []seal
+	if stored := r.stored.listAt(l.path); stored != nil {
+		sound = append(sound, sealOf(stored.data))
+		if final == nil {
+			final = stored
+		}
+	}
+	if before, ok := r.replaced[l.path]; ok {
+		sound = append(sound, before)
+	} else if !r.edited(l) {
+		return nil
+	}
+	now := sealOf(final.data)
+	for _, id := range r.next.ids[l.path] {
+		if r.vouched(id, l.path, append(sound, now)...) {
+			r.relist(id, now)
+		}
+	}
+	return nil
+}
+
+// finishPackingList gives a changed PKL a new Id (ST 429-8 section 5.1), unless it was saved with a valid signature.
+func (r *revision) finishPackingList(l *list) error {
+	stored, d := r.stored.listAt(l.path), r.draft(l)
+	if !r.edited(l) && (!r.saved(l) || stored != nil && bytes.Equal(stored.data, l.data)) {
+		return nil
+	}
+	id := l.id()
+	if _, unsigned := l.verify(); r.edited(l) || unsigned != nil {
+		if r.edited(l) {
+			d.set(l.Root.Child("IssueDate"), dateTime(r.now))
+		}
+		content, err := d.finish()
+		if err != nil {
+			return err
+		}
+		id = derivedID("packing list", string(content.Text))
+		d.set(l.Root.Child("Id"), id.URN())
+	}
+	final, err := r.settle(l)
+	if final == nil || r.next.assetMap == nil {
+		return err
+	}
+	for _, known := range r.next.ids[l.path] {
+		r.renumber(known, id)
+		for _, asset := range r.next.mapped[known] {
+			// Its length is all that vouches for a PKL, so one that was wrong stays wrong.
+			length := onlyChunk(asset).Child("Length")
+			if length != nil && stored != nil && !r.saved(l) && numberOf(length, 0) != int64(len(stored.data)) {
+				r.notef("%s did not have its length in %s before the edit, so that length was left alone", l.path, r.next.assetMap.path)
+			} else {
+				r.draft(r.next.assetMap).setNumber(length, int64(len(final.data)))
+			}
+		}
+	}
+	return nil
+}

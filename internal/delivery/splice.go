@@ -1,0 +1,169 @@
+package delivery
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/beevik/etree"
+
+	"github.com/mxffs/mxffs/internal/xmlio"
+)
+
+// A draft collects edits to a list, and leaves all other text as it was.
+type draft struct {
+	*list
+	splices map[span]string
+}
+
+// A span is a range of a list's Text. An empty one is a place to insert at.
+type span struct{ start, end int }
+
+func newDraft(l *list) *draft { return &draft{l, map[span]string{}} }
+
+var textEscaper = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", "\r", "&#xD;")
+
+func qualified(prefix, local string) string {
+	if prefix == "" {
+		return local
+	}
+	return prefix + ":" + local
+}
+
+// set gives an element a new value, in place of any set before. A nil element is left absent.
+func (d *draft) set(e *xmlio.Element, value string) {
+	if e == nil {
+		return
+	}
+	place, markup := span{e.InnerStart, e.InnerEnd}, textEscaper.Replace(value)
+	if e.InnerEnd == e.End {
+		place, markup = span{e.End - len("/>"), e.End}, ">"+markup+"</"+qualified(e.Prefix, e.Name.Local)+">"
+	} else if at := bytes.Index(d.Text[e.InnerStart:e.InnerEnd], []byte(e.Value())); e.Text == string(d.Text[e.InnerStart:e.InnerEnd]) {
+		// Spaces around the value stay.
+		place = span{e.InnerStart + at, e.InnerStart + at + len(e.Value())}
+	}
+	if delete(d.splices, place); e.Value() != value {
+		d.splices[place] = markup
+	}
+}
+
+func (d *draft) setNumber(e *xmlio.Element, n int64) {
+	if numberOf(e, ^n) != n {
+		d.set(e, decimal(n))
+	}
+}
+
+func (d *draft) setHash(holder *xmlio.Element, hash Hash) {
+	if stated, ok := statedHash(holder); !ok || stated != hash {
+		d.set(holder.Child("Hash"), hash.String())
+	}
+}
+
+// setSeal sets the Hash and Size of a packing list's entry.
+func (d *draft) setSeal(entry *xmlio.Element, s seal) {
+	d.setHash(entry, s.hash)
+	d.setNumber(entry.Child("Size"), s.size)
+}
+
+// lead returns the line break and indentation before an element, or "" if it does not start a line.
+func (d *draft) lead(e *xmlio.Element) string {
+	before := bytes.TrimRight(d.Text[:e.Start], " \t")
+	for _, end := range []string{"\r\n", "\n", "\r"} {
+		if bytes.HasSuffix(before, []byte(end)) {
+			return string(d.Text[len(before)-len(end) : e.Start])
+		}
+	}
+	return ""
+}
+
+func (d *draft) remove(e *xmlio.Element) {
+	d.splices[span{e.Start - len(d.lead(e)), e.End}] = ""
+}
+
+func (d *draft) replace(old *xmlio.Element, with *etree.Element) {
+	d.splices[span{old.Start, old.End}] = d.render(with, old)
+}
+
+// insertAfter adds an element after a sibling, and after those added there before.
+func (d *draft) insertAfter(sibling *xmlio.Element, e *etree.Element) {
+	d.splices[span{sibling.End, sibling.End}] += d.lead(sibling) + d.render(e, sibling)
+}
+
+// writeSettings escape carriage returns and, in attributes, all white space, so that values read back the same.
+var writeSettings = etree.WriteSettings{CanonicalText: true, CanonicalAttrVal: true}
+
+// render writes an element, laid out as its neighbour is.
+func (d *draft) render(e *etree.Element, neighbour *xmlio.Element) string {
+	lead := d.lead(neighbour)
+	if lead != "" {
+		step, nested := strings.CutPrefix(lead, d.lead(neighbour.Parent))
+		if step = strings.TrimLeft(step, "\r\n"); !nested {
+			step = "  "
+		}
+		indent(e, "\n"+strings.TrimLeft(lead, "\r\n"), step)
+	}
+	var out bytes.Buffer
+	e.WriteTo(&out, &writeSettings)
+	if strings.HasPrefix(lead, "\r\n") {
+		return strings.ReplaceAll(out.String(), "\n", "\r\n")
+	}
+	return out.String()
+}
+
+func indent(e *etree.Element, lead, step string) {
+	nested := e.ChildElements()
+	for _, c := range nested {
+		indent(c, lead+step, step)
+		e.InsertChildAt(c.Index(), etree.NewText(lead+step))
+	}
+	if len(nested) > 0 {
+		e.CreateText(lead)
+	}
+}
+
+// finish returns the edited list, stored in the encoding that it had.
+func (d *draft) finish() (*list, error) {
+	if len(d.splices) == 0 {
+		return d.list, nil
+	}
+	places := slices.SortedFunc(maps.Keys(d.splices), func(a, b span) int {
+		return cmp.Or(cmp.Compare(a.start, b.start), cmp.Compare(a.end, b.end))
+	})
+	var text []byte
+	at := 0
+	for _, place := range places {
+		if place.start < at {
+			return nil, fmt.Errorf("%s: two changes to the same text", d.path)
+		}
+		text = append(append(text, d.Text[at:place.start]...), d.splices[place]...)
+		at = place.end
+	}
+	data, err := d.Encode(append(text, d.Text[at:]...))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", d.path, err)
+	}
+	edited, err := parseList(d.path, data, d.kind())
+	if err != nil {
+		return nil, fmt.Errorf("%s would not be readable after the change: %s", d.path, err.Error())
+	}
+	return edited, nil
+}
+
+// sibling makes an element in the namespace of the children of parent.
+func sibling(parent *xmlio.Element, local, value string) *etree.Element {
+	e := etree.NewElement(qualified(parent.Prefix, local))
+	if value != "" {
+		e.SetText(value)
+	}
+	return e
+}
+
+// add appends a child with a value.
+func add(parent *etree.Element, tag, value string) *etree.Element {
+	e := parent.CreateElement(tag)
+	e.SetText(value)
+	return e
+}

@@ -1,0 +1,180 @@
+package delivery
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/beevik/etree"
+	"github.com/google/uuid"
+)
+
+// Lists is a synthesized package: CPL.xml, PKL.xml, ASSETMAP.xml and VOLINDEX.xml.
+type Lists struct {
+	CPL, PKL, AssetMap, VolumeIndex []byte
+	Warnings                        []string // the files that are not in the CPL, and why
+}
+
+const creator = "mxffs"
+
+// Synthesize makes a package of the track files. The result depends on nothing
+// but the tracks, in any order, and no document's length on their hashes.
+// The flavor None gives no lists.
+func Synthesize(tracks []Track, flavor Flavor) (Lists, error) {
+	if flavor == None {
+		return Lists{}, nil
+	}
+	l, err := arrange(tracks, flavor)
+	if err != nil {
+		return Lists{}, err
+	}
+	cpl, err := l.composition()
+	if err != nil {
+		return Lists{}, err
+	}
+	items := l.items(l.compositionID(), cpl)
+	pkl, id := l.packingList(items)
+	return Lists{cpl, pkl, l.assetMap(id, pkl, items), volumeIndex(), l.warnings}, nil
+}
+
+// An item is a file as the packing list and the asset map know it.
+type item struct {
+	id         uuid.UUID
+	path, kind string
+	seal
+}
+
+func (l *layout) items(compositionID uuid.UUID, cpl []byte) []item {
+	items := []item{{compositionID, cplName, "text/xml", sealOf(cpl)}}
+	for _, a := range l.assets {
+		items = append(items, item{a.id, a.Path, "application/mxf", seal{a.Hash, a.Size}})
+	}
+	return items
+}
+
+// compositionID depends on which files play where, so that an edit to one of them keeps it.
+func (l *layout) compositionID() uuid.UUID {
+	from := []string{string(l.flavor)}
+	for _, lane := range l.lanes {
+		for _, a := range lane.files {
+			if from = append(from, ""); a != nil {
+				from = append(from, a.id.String())
+			}
+		}
+	}
+	return derivedID("composition", from...)
+}
+
+// partID returns the Id of a part of the composition.
+func partID(composition uuid.UUID, name string, place ...int) string {
+	return derivedID(name, composition.String(), fmt.Sprint(place)).URN()
+}
+
+func (l *layout) title() string {
+	first := l.reels()[0]
+	name := path.Base(first.Path)
+	return cmp.Or(strings.TrimSpace(first.Facts.Title), strings.TrimSuffix(name, path.Ext(name)), name)
+}
+
+// issueDate is the latest of the files' own dates.
+func (l *layout) issueDate() string {
+	latest := time.Unix(0, 0)
+	for _, a := range l.assets {
+		if date := a.Facts.Modified; date.After(latest) && date.UTC().Year() <= 9999 {
+			latest = date
+		}
+	}
+	return dateTime(latest)
+}
+
+// listedRate is the edit rate, or the usual one for a file that states none.
+func (a *asset) listedRate() ratio { return cmp.Or(a.editRate(), ratio{24, 1}) }
+
+func newList(root, namespace string) *etree.Element {
+	e := etree.NewElement(root)
+	e.CreateAttr("xmlns", namespace)
+	return e
+}
+
+func serialize(root *etree.Element) []byte {
+	indent(root, "\n", "  ")
+	out := bytes.NewBufferString(`<?xml version="1.0" encoding="UTF-8"?>` + "\n")
+	root.WriteTo(out, &writeSettings)
+	return append(out.Bytes(), '\n')
+}
+
+func (l *layout) composition() ([]byte, error) {
+	if l.flavor == DCP {
+		return serialize(l.dcpComposition()), nil
+	}
+	root, err := l.imfComposition()
+	if err != nil {
+		return nil, err
+	}
+	return serialize(root), nil
+}
+
+func (l *layout) packingList(items []item) ([]byte, uuid.UUID) {
+	namespace := nsPKL
+	if l.flavor == IMF {
+		namespace = nsIMFPKL
+	}
+	from := []string{namespace}
+	for _, it := range items {
+		from = append(from, it.id.String(), it.path, it.hash.String(), decimal(it.size))
+	}
+	id := derivedID("packing list", from...)
+	root := newList(rootPKL, namespace)
+	add(root, "Id", id.URN())
+	add(root, "AnnotationText", l.title())
+	add(root, "IssueDate", l.issueDate())
+	add(root, "Issuer", creator)
+	add(root, "Creator", creator)
+	list := root.CreateElement("AssetList")
+	for _, it := range items {
+		e := list.CreateElement("Asset")
+		add(e, "Id", it.id.URN())
+		add(e, "Hash", it.hash.String())
+		add(e, "Size", decimal(it.size))
+		add(e, "Type", it.kind)
+		add(e, "OriginalFileName", it.path)
+		if l.flavor == IMF {
+			e.CreateElement("HashAlgorithm").CreateAttr("Algorithm", digestSHA1)
+		}
+	}
+	return serialize(root), id
+}
+
+func (l *layout) assetMap(packingListID uuid.UUID, pkl []byte, items []item) []byte {
+	root := newList(rootAssetMap, nsAssetMap)
+	add(root, "Id", derivedID("asset map", packingListID.String()).URN())
+	add(root, "AnnotationText", l.title())
+	add(root, "Creator", creator)
+	add(root, "VolumeCount", "1")
+	add(root, "IssueDate", l.issueDate())
+	add(root, "Issuer", creator)
+	list := root.CreateElement("AssetList")
+	for i, it := range slices.Concat([]item{{id: packingListID, path: pklName, seal: seal{size: int64(len(pkl))}}}, items) {
+		e := list.CreateElement("Asset")
+		add(e, "Id", it.id.URN())
+		if i == 0 {
+			add(e, "PackingList", "true")
+		}
+		chunk := e.CreateElement("ChunkList").CreateElement("Chunk")
+		add(chunk, "Path", statePath(it.path))
+		add(chunk, "VolumeIndex", "1")
+		add(chunk, "Offset", "0")
+		add(chunk, "Length", decimal(it.size))
+	}
+	return serialize(root)
+}
+
+func volumeIndex() []byte {
+	root := newList("VolumeIndex", nsAssetMap)
+	add(root, "Index", "1")
+	return serialize(root)
+}

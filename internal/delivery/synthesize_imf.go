@@ -1,0 +1,138 @@
+package delivery
+
+import (
+	"cmp"
+
+	"github.com/beevik/etree"
+	"github.com/google/uuid"
+
+	"github.com/mxffs/mxffs/internal/structural"
+	"github.com/mxffs/mxffs/internal/xmlio"
+)
+
+const nsSADM = "http://www.smpte-ra.org/ns/2067-203/2022"
+
+// An application is an IMF application, with the core constraints that it builds on.
+type application struct{ id, core string }
+
+// applicationFor names the application that a picture's descriptor points to, if any.
+func applicationFor(descriptor *xmlio.Element) application {
+	switch subdescriptors := descriptor.Child("SubDescriptors"); {
+	case subdescriptors.Child("JPEG2000SubDescriptor") != nil:
+		return application{"http://www.smpte-ra.org/ns/2067-21/2021", nsCore2020}
+	case subdescriptors.Child("ACESPictureSubDescriptor") != nil:
+		return application{"http://www.smpte-ra.org/ns/2067-50/2017", nsCore2016}
+	}
+	return application{core: nsCore2020}
+}
+
+func (l *layout) imfComposition() (*etree.Element, error) {
+	id := l.compositionID()
+	root := newList(rootCPL, nsIMFCPL)
+	root.CreateAttr("xmlns:xsi", nsInstance)
+	add(root, "Id", id.URN())
+	add(root, "Annotation", l.title())
+	add(root, "IssueDate", l.issueDate())
+	add(root, "Issuer", creator)
+	add(root, "Creator", creator)
+	add(root, "ContentTitle", l.title())
+	addContentVersion(root.CreateElement("ContentVersionList"), id, l.title())
+	app, err := l.addDescriptors(root.CreateElement("EssenceDescriptorList"))
+	if err != nil {
+		return nil, err
+	}
+	add(root, "EditRate", l.reels()[0].listedRate().String())
+	properties := etree.NewElement("ExtensionProperties")
+	if app.id != "" {
+		e := extensionElement("cc", "ApplicationIdentification", app.core)
+		e.SetText(app.id)
+		properties.AddChild(e)
+	}
+	for n, lane := range l.lanes {
+		if lane.kind == structural.SADM {
+			e := extensionElement("sadm", "MGASADMVirtualTrackParameterSet", nsSADM)
+			add(e, "sadm:Id", partID(id, "parameter set", n))
+			add(e, "sadm:TrackId", partID(id, "virtual track", n))
+			add(e, "sadm:MGASADMOperationalMode", nsSADM+"#Operational-Mode-A")
+			properties.AddChild(e)
+		}
+	}
+	if len(properties.Child) > 0 {
+		root.AddChild(properties)
+	}
+	segments := root.CreateElement("SegmentList")
+	for i := range l.reels() {
+		segment := segments.CreateElement("Segment")
+		add(segment, "Id", partID(id, "segment", i))
+		sequences := segment.CreateElement("SequenceList")
+		for n, lane := range l.lanes {
+			sequence := sequenceElement(lane.kind, app.core)
+			add(sequence, "Id", partID(id, "sequence", i, n))
+			add(sequence, "TrackId", partID(id, "virtual track", n))
+			lane.files[i].addResource(sequence.CreateElement("ResourceList"), partID(id, "resource", i, n))
+			sequences.AddChild(sequence)
+		}
+	}
+	return root, nil
+}
+
+func (a *asset) encodingID() uuid.UUID { return derivedID("descriptor", a.id.String()) }
+
+// addDescriptors embeds the descriptor of each file that is played, and returns the composition's application.
+func (l *layout) addDescriptors(list *etree.Element) (application, error) {
+	var app application
+	for _, lane := range l.lanes {
+		for _, a := range lane.files {
+			descriptor, err := a.descriptor()
+			if err != nil {
+				return app, err
+			}
+			e := list.CreateElement("EssenceDescriptor")
+			add(e, "Id", a.encodingID().URN())
+			if descriptor != nil {
+				e.AddChild(embed(descriptor, nil))
+			}
+			app = cmp.Or(app, applicationFor(descriptor))
+		}
+	}
+	return app, nil
+}
+
+func sequenceElement(kind structural.Kind, core string) *etree.Element {
+	switch kind {
+	case structural.Picture:
+		return extensionElement("cc", "MainImageSequence", core)
+	case structural.Sound:
+		return extensionElement("cc", "MainAudioSequence", core)
+	case structural.TimedText:
+		return extensionElement("cc", "SubtitlesSequence", core)
+	case structural.IAB:
+		return extensionElement("iab", "IABSequence", nsIAB)
+	case structural.SADM:
+		return extensionElement("sadm", "MGASADMSignalSequence", nsSADM)
+	case structural.ISXD:
+		return extensionElement("isxd", "ISXDSequence", nsISXD)
+	}
+	return extensionElement("mxffs", "TrackFileSequence", nsOwn)
+}
+
+func (a *asset) addResource(list *etree.Element, id string) {
+	rate := a.listedRate()
+	// IMF counts sound in samples, whatever the file's timeline does.
+	if a.Facts.Kind == structural.Sound && a.frameRate().seconds(a.frameRate().units(a.seconds())).Cmp(a.seconds()) == 0 {
+		rate = cmp.Or(a.frameRate(), rate)
+	}
+	duration := decimal(rate.units(a.seconds()))
+	e := list.CreateElement("Resource")
+	e.CreateAttr("xsi:type", "TrackFileResourceType")
+	add(e, "Id", id)
+	add(e, "Annotation", a.Path)
+	add(e, "EditRate", rate.String())
+	add(e, "IntrinsicDuration", duration)
+	add(e, "EntryPoint", "0")
+	add(e, "SourceDuration", duration)
+	add(e, "SourceEncoding", a.encodingID().URN())
+	add(e, "TrackFileId", a.id.URN())
+	a.addKeyAndHash(e)
+	e.CreateElement("HashAlgorithm").CreateAttr("Algorithm", digestSHA1)
+}

@@ -1,0 +1,146 @@
+package delivery
+
+import (
+	"crypto/sha1"
+	"encoding/base64"
+	"fmt"
+	"math"
+	"math/big"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/mxffs/mxffs/internal/xmlio"
+)
+
+// Hash is a SHA-1 digest.
+type Hash [sha1.Size]byte
+
+// String returns the digest in Base64, as the lists state it.
+func (h Hash) String() string { return base64.StdEncoding.EncodeToString(h[:]) }
+
+func base64Of(text string) ([]byte, error) {
+	return base64.StdEncoding.DecodeString(strings.Join(strings.Fields(text), ""))
+}
+
+// A seal is what a packing list promises about a file.
+type seal struct {
+	hash Hash
+	size int64
+}
+
+func sealOf(data []byte) seal { return seal{sha1.Sum(data), int64(len(data))} }
+
+// otherAlgorithm returns the HashAlgorithm of an asset or resource, or "" if its Hash is SHA-1.
+func otherAlgorithm(holder *xmlio.Element) string {
+	algorithm, _ := holder.Child("HashAlgorithm").Attr("Algorithm")
+	if algorithm = strings.TrimSpace(algorithm); algorithm == digestSHA1 {
+		return ""
+	}
+	return algorithm
+}
+
+// statedHash returns the SHA-1 that an asset or resource states.
+func statedHash(holder *xmlio.Element) (Hash, bool) {
+	digest, err := base64Of(holder.Child("Hash").Value())
+	if err != nil || len(digest) != sha1.Size || otherAlgorithm(holder) != "" {
+		return Hash{}, false
+	}
+	return Hash(digest), true
+}
+
+// idOf returns the UUID in an element, or uuid.Nil.
+func idOf(e *xmlio.Element) uuid.UUID {
+	id, err := uuid.Parse(e.Value())
+	if err != nil {
+		return uuid.Nil
+	}
+	return id
+}
+
+var idSpace = uuid.NewSHA1(uuid.NameSpaceURL, []byte(nsOwn))
+
+const derivedVersion uuid.Version = 5
+
+// derivedID returns the version 5 UUID for a purpose and the things that it depends on.
+func derivedID(purpose string, from ...string) uuid.UUID {
+	return uuid.NewSHA1(idSpace, []byte(purpose+"\x00"+strings.Join(from, "\x00")))
+}
+
+// numberOf returns the integer in an element, or absent if there is none.
+func numberOf(e *xmlio.Element, absent int64) int64 {
+	n, err := strconv.ParseInt(e.Value(), 10, 64)
+	if err != nil {
+		return absent
+	}
+	return n
+}
+
+func decimal(n int64) string { return strconv.FormatInt(n, 10) }
+
+func dateTime(t time.Time) string { return t.UTC().Format("2006-01-02T15:04:05+00:00") }
+
+var languageTag = regexp.MustCompile(`^[a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*$`)
+
+// coversLanguage reports whether a list's language is the file's, or a broader form of it.
+func coversLanguage(listed, actual string) bool {
+	return strings.HasPrefix(strings.ToLower(actual)+"-", strings.ToLower(listed)+"-")
+}
+
+// A ratio is a rate or an aspect ratio. The zero ratio stands for an unknown one.
+type ratio struct{ num, den int64 }
+
+func newRatio(num, den int64) ratio {
+	if num <= 0 || den <= 0 {
+		return ratio{}
+	}
+	return ratio{num, den}
+}
+
+func ratioOf(e *xmlio.Element) ratio {
+	parts := strings.Fields(e.Value())
+	if len(parts) != 2 {
+		return ratio{}
+	}
+	num, numErr := strconv.ParseInt(parts[0], 10, 64)
+	den, denErr := strconv.ParseInt(parts[1], 10, 64)
+	if numErr != nil || denErr != nil {
+		return ratio{}
+	}
+	return newRatio(num, den)
+}
+
+func (r ratio) String() string { return fmt.Sprintf("%d %d", r.num, r.den) }
+
+func (r ratio) known() bool { return r.den != 0 }
+
+func (r ratio) float() float64 { return float64(r.num) / float64(r.den) }
+
+func (r ratio) equals(other ratio) bool {
+	return r.known() && other.known() && r.seconds(1).Cmp(other.seconds(1)) == 0
+}
+
+// seconds returns how long a number of edit units lasts: zero at an unknown rate.
+func (r ratio) seconds(units int64) *big.Rat {
+	if !r.known() {
+		return new(big.Rat)
+	}
+	length := big.NewRat(r.den, r.num)
+	return length.Mul(length, big.NewRat(units, 1))
+}
+
+// units returns the whole edit units in a time.
+func (r ratio) units(seconds *big.Rat) int64 {
+	if !r.known() {
+		return 0
+	}
+	exact := new(big.Rat).Quo(seconds, r.seconds(1))
+	whole := new(big.Int).Quo(exact.Num(), exact.Denom())
+	if !whole.IsInt64() {
+		return math.MaxInt64
+	}
+	return whole.Int64()
+}
