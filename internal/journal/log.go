@@ -1,0 +1,272 @@
+package journal
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"time"
+)
+
+var (
+	// ErrBusy reports that another process holds the journal.
+	ErrBusy = errors.New("another mxffs is changing this file")
+	// ErrForeign reports a journal that was written for another file, or for another state of it.
+	ErrForeign = errors.New("the journal does not belong to the file beside it")
+)
+
+// Log is the journal of one file. While it is open for writing it is locked,
+// with a lock that NFS carries to other machines. Only ReadAt is safe for concurrent use.
+type Log struct {
+	file
+	subject string
+	base    []byte // the fingerprint of the subject, before any patch
+	patches []patch
+	end     int64
+	named   bool // the journal's name is durable
+	buffer  []byte
+}
+
+// Create starts the journal of subject, which need not exist yet.
+func (d *Disk) Create(subject string) (*Log, error) {
+	original, info, err := d.Open(subject, os.O_RDONLY)
+	if errors.Is(err, fs.ErrNotExist) {
+		return d.start(subject, beside(subject, logSuffix), nil, nil)
+	}
+	if err != nil {
+		return nil, err
+	}
+	defer original.Close()
+	base, err := fingerprint(original, info.Size())
+	if err != nil {
+		return nil, err
+	}
+	return d.start(subject, beside(subject, logSuffix), base, original)
+}
+
+// start creates a journal that is no more readable than the file like.
+func (d *Disk) start(subject, name string, base []byte, like *os.File) (*Log, error) {
+	f, err := d.create(name, 0o600)
+	if errors.Is(err, fs.ErrExist) {
+		return nil, ErrBusy
+	}
+	if err != nil {
+		return nil, err
+	}
+	l := &Log{file: f, subject: subject, base: base}
+	if err := l.lock(); err != nil {
+		l.Close()
+		return nil, err
+	}
+	if like != nil {
+		err = resemble(f.File, like, true)
+	}
+	start := appendRecord([]byte(magic), Record{Kind: kindBase, Data: base}, false)
+	if l.end = int64(len(start)); err == nil {
+		_, err = f.WriteAt(start, 0)
+	}
+	if err != nil {
+		return nil, errors.Join(err, l.Remove())
+	}
+	return l, nil
+}
+
+// lock takes the lock, and makes sure that the last holder did not remove the journal first.
+func (l *Log) lock() error {
+	if err := lock(l.File); err != nil {
+		return err
+	}
+	held, err := l.Stat()
+	if err != nil {
+		return err
+	}
+	if named, err := l.disk.Root.Lstat(l.name); err != nil || !os.SameFile(held, named) {
+		return ErrBusy
+	}
+	return nil
+}
+
+// load opens the journal of that name and reads its base and patches. It returns nil if there is none.
+func (d *Disk) load(subject, name string, writable bool) (*Log, error) {
+	flag := os.O_RDONLY
+	if writable {
+		flag = os.O_RDWR
+	}
+	f, info, err := d.Open(name, flag)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	l, based := &Log{file: file{f, d, name}, subject: subject}, false
+	if writable {
+		if err = l.lock(); err == nil {
+			info, err = f.Stat()
+		}
+	}
+	if err == nil {
+		l.end, err = scan(f, info.Size(), func(r Record) error {
+			if r.Kind == kindBase && !based {
+				l.base, based = bytes.Clone(r.Data), true
+			}
+			return l.note(r)
+		})
+	}
+	switch {
+	case err == nil && !based && writable: // cut before its first record, so it promised nothing
+		return nil, l.Remove()
+	case err != nil || !based:
+		l.Close()
+		return nil, err
+	}
+	return l, nil
+}
+
+// Recover opens the journal that an earlier run left for subject, and returns
+// nil if there is none. If writable, it also clears away what that run had only
+// begun. It applies nothing: see Redo and Replay.
+func (d *Disk) Recover(subject string, writable bool) (*Log, error) {
+	name, next := beside(subject, logSuffix), beside(subject, nextSuffix)
+	foreign := false
+	for _, candidate := range []string{name, next} {
+		l, err := d.load(subject, candidate, writable)
+		if err != nil {
+			return nil, err
+		}
+		if l == nil {
+			continue
+		}
+		fits, err := l.Fits()
+		if err == nil && fits && writable {
+			err = l.resume(name, next)
+		}
+		if err == nil && fits {
+			return l, nil
+		}
+		if l.Close(); err != nil {
+			return nil, err
+		}
+		foreign = true
+	}
+	if foreign {
+		return nil, fmt.Errorf("%s: %w", path.Base(name), ErrForeign)
+	}
+	return nil, nil
+}
+
+func (l *Log) resume(name, next string) error {
+	if l.name == next {
+		// The rebuilt file is in place; its name has to be durable before the old journal goes.
+		if err := l.disk.SyncFolder(name); err != nil {
+			return err
+		}
+		if err := l.disk.rename(next, name); err != nil {
+			return err
+		}
+		l.name = name
+	}
+	return errors.Join(l.Truncate(l.end), l.disk.remove(next), l.disk.remove(beside(l.subject, newSuffix)))
+}
+
+// SetAside renames a foreign journal of subject, so that a new one can start. It returns the new name.
+func (d *Disk) SetAside(subject string) (string, error) {
+	aside := beside(subject, "."+time.Now().UTC().Format("20060102T150405.000")+orphanSuffix)
+	for _, name := range []string{beside(subject, nextSuffix), beside(subject, logSuffix)} {
+		if d.exists(name) {
+			if err := d.rename(name, aside); err != nil {
+				return "", err
+			}
+		}
+	}
+	return aside, d.remove(beside(subject, newSuffix))
+}
+
+// Fits reports whether the subject is the file that the journal was written for.
+func (l *Log) Fits() (bool, error) {
+	f, info, err := l.disk.Open(l.subject, os.O_RDONLY)
+	if errors.Is(err, fs.ErrNotExist) {
+		return len(l.base) == 0, nil
+	}
+	if err != nil {
+		return false, err
+	}
+	defer f.Close()
+	now, err := fingerprint(l.Original(f), info.Size())
+	if err != nil || !bytes.Equal(now, l.base) {
+		return false, err
+	}
+	return l.explains(f, info.Size())
+}
+
+// IsNew reports whether the journal is for a file that does not exist yet.
+func (l *Log) IsNew() bool { return len(l.base) == 0 }
+
+// Append adds records as one group: after a crash, all count or none does. From
+// its return they survive the process, and after Sync a loss of power. On an error none counts.
+func (l *Log) Append(records ...*Record) error {
+	l.buffer = l.buffer[:0]
+	for i, r := range records {
+		r.Offset = l.end + int64(len(l.buffer)) + recordHead
+		l.buffer = appendRecord(l.buffer, *r, i < len(records)-1)
+	}
+	if _, err := l.WriteAt(l.buffer, l.end); err != nil {
+		return errors.Join(err, l.Truncate(l.end))
+	}
+	if l.end += int64(len(l.buffer)); cap(l.buffer) > 1<<20 {
+		l.buffer = nil
+	}
+	return nil
+}
+
+// Commit is Append and Sync together. On an error none of the records counts.
+func (l *Log) Commit(records ...*Record) error {
+	end := l.end
+	if err := l.Append(records...); err != nil {
+		return err
+	}
+	if err := l.Sync(); err != nil {
+		l.end = end
+		return errors.Join(err, l.Truncate(end))
+	}
+	return nil
+}
+
+// Sync makes the journal durable.
+func (l *Log) Sync() error {
+	if err := l.file.Sync(); err != nil || l.named {
+		return err
+	}
+	err := l.disk.SyncFolder(l.name)
+	l.named = err == nil
+	return err
+}
+
+// Len returns the journal's length.
+func (l *Log) Len() int64 { return l.end }
+
+// Replay calls visit for each of the caller's records in the first length bytes
+// of the journal. It fails if they are no longer intact.
+func (l *Log) Replay(length int64, visit func(Record) error) error {
+	end, err := scan(l.File, length, func(r Record) error {
+		if r.Kind < FirstKind {
+			return nil
+		}
+		return visit(r)
+	})
+	if err == nil && end != length {
+		err = fmt.Errorf("the journal %s is damaged at byte %d", l.name, end)
+	}
+	return err
+}
+
+// Remove ends the journal.
+func (l *Log) Remove() error {
+	if !renamesOpenFiles {
+		l.Close()
+	}
+	defer l.Close()
+	return l.disk.remove(l.name)
+}

@@ -1,0 +1,176 @@
+package journal
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"errors"
+	"io"
+	"os"
+	"slices"
+	"time"
+)
+
+// Write is new bytes for a range of a file.
+type Write struct {
+	Offset int64
+	Data   []byte
+}
+
+type patch struct {
+	offset        int64
+	before, after []byte
+	mtime         time.Time
+}
+
+func (l *Log) note(r Record) error {
+	if r.Kind != kindPatch {
+		return nil
+	}
+	if r.Key > 1<<62 {
+		return ErrForeign
+	}
+	data, half := bytes.Clone(r.Data), len(r.Data)/2
+	l.patches = append(l.patches, patch{int64(r.Key), data[:half], data[half : 2*half], r.Time})
+	return nil
+}
+
+// Patch commits writes to the subject, with further records in the same group,
+// and does not touch the subject: Redo does. mtime is the time to give it then.
+func (l *Log) Patch(writes []Write, mtime time.Time, records ...*Record) error {
+	// Opening for writing finds a write-protected file before anything is promised.
+	f, _, err := l.disk.Open(l.subject, os.O_RDWR)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	for _, w := range writes {
+		before := make([]byte, len(w.Data), 2*len(w.Data))
+		if _, err := l.Patched(f).ReadAt(before, w.Offset); err != nil {
+			return err
+		}
+		records = append(records, &Record{Kind: kindPatch, Key: uint64(w.Offset), Time: mtime, Data: append(before, w.Data...)})
+	}
+	if err := l.Commit(records...); err != nil {
+		return err
+	}
+	for _, r := range records {
+		err = errors.Join(err, l.note(*r))
+	}
+	return err
+}
+
+// Redo makes the subject hold all the journal's patches, durably. It can be repeated.
+func (l *Log) Redo() error {
+	if len(l.patches) == 0 {
+		return nil
+	}
+	// A journal recovered after a kill may not have reached the disk yet.
+	if !l.named {
+		if err := l.Sync(); err != nil {
+			return err
+		}
+	}
+	opened, _, err := l.disk.Open(l.subject, os.O_RDWR)
+	if err != nil {
+		return err
+	}
+	f := file{opened, l.disk, l.subject}
+	// Overlapping patches are written as their final bytes, so that no older state reappears.
+	final := l.Patched(f)
+	for _, p := range l.patches {
+		data := make([]byte, len(p.after))
+		if _, err = final.ReadAt(data, p.offset); err == nil {
+			_, err = f.WriteAt(data, p.offset)
+		}
+		if err != nil {
+			break
+		}
+	}
+	if err == nil {
+		err = f.Sync()
+	}
+	if err = errors.Join(err, f.Close()); err != nil {
+		return err
+	}
+	return l.disk.setTime(l.subject, l.patches[len(l.patches)-1].mtime)
+}
+
+// An overlay shows a file with other bytes in some ranges; later writes cover earlier ones.
+type overlay struct {
+	io.ReaderAt
+	writes []Write
+}
+
+func (o overlay) ReadAt(p []byte, offset int64) (int, error) {
+	n, err := o.ReaderAt.ReadAt(p, offset)
+	for _, w := range o.writes {
+		if from, to := max(offset, w.Offset), min(offset+int64(n), w.Offset+int64(len(w.Data))); from < to {
+			copy(p[from-offset:to-offset], w.Data[from-w.Offset:])
+		}
+	}
+	return n, err
+}
+
+// Patched shows the subject as it is with all the patches so far, whether or not they have been written.
+func (l *Log) Patched(subject io.ReaderAt) io.ReaderAt {
+	o := overlay{ReaderAt: subject}
+	for _, p := range l.patches {
+		o.writes = append(o.writes, Write{p.offset, p.after})
+	}
+	return o
+}
+
+// Original shows the subject as it was before the patches so far.
+func (l *Log) Original(subject io.ReaderAt) io.ReaderAt {
+	o := overlay{ReaderAt: subject}
+	for _, p := range slices.Backward(l.patches) {
+		o.writes = append(o.writes, Write{p.offset, p.before})
+	}
+	return o
+}
+
+// HasPatches reports whether the journal holds writes in place.
+func (l *Log) HasPatches() bool { return len(l.patches) > 0 }
+
+// explains reports whether each patched byte of the subject is one that the journal found there or put there.
+func (l *Log) explains(subject io.ReaderAt, size int64) (bool, error) {
+	for _, p := range l.patches {
+		if p.offset > size-int64(len(p.after)) {
+			return false, nil
+		}
+		now := make([]byte, len(p.after))
+		if _, err := subject.ReadAt(now, p.offset); err != nil {
+			return false, err
+		}
+		for i, b := range now {
+			if !slices.ContainsFunc(l.patches, func(q patch) bool {
+				at := p.offset + int64(i) - q.offset
+				return at >= 0 && at < int64(len(q.after)) && (q.before[at] == b || q.after[at] == b)
+			}) {
+				return false, nil
+			}
+		}
+	}
+	return true, nil
+}
+
+// fingerprint identifies a file by content, so that it holds on any machine and
+// in any copy: its size, both its ends, which hold all that MXF has of identity,
+// and samples between. A small file is taken whole.
+func fingerprint(r io.ReaderAt, size int64) ([]byte, error) {
+	const end, sample, samples = 2 << 20, 4096, 16
+	ranges := [][2]int64{{0, size}}
+	if size > 4*end {
+		ranges = [][2]int64{{0, end}, {size - end, end}}
+		for i := range int64(samples) {
+			ranges = append(ranges, [2]int64{end + (size-2*end)/samples*i, sample})
+		}
+	}
+	digest, buffer := sha256.New(), make([]byte, min(size+1, 512<<10))
+	for _, span := range ranges {
+		if _, err := io.CopyBuffer(digest, io.NewSectionReader(r, span[0], span[1]), buffer); err != nil {
+			return nil, err
+		}
+	}
+	return digest.Sum(be.AppendUint64(nil, uint64(size))), nil
+}

@@ -1,0 +1,123 @@
+package journal
+
+import (
+	"bufio"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"time"
+)
+
+// magic starts every journal; its last byte is the format's version.
+const magic = "mxffs-journal\n\x00\x01"
+
+// Kind tells what a record holds. The journal acts on those below FirstKind itself.
+type Kind uint8
+
+const (
+	kindBase  Kind = 1 // the fingerprint of the file; empty if there is no file yet
+	kindPatch Kind = 2 // Key is an offset; the data is the old bytes, then as many new
+	kindFile  Kind = 3 // one file of a Batch
+
+	// FirstKind is the first that callers may give a meaning.
+	FirstKind Kind = 16
+)
+
+// Record is an entry of a journal.
+type Record struct {
+	Kind Kind
+	Key  uint64
+	Time time.Time
+	Data []byte
+	// Offset is where Data lies in the journal. Append sets it.
+	Offset int64
+}
+
+const (
+	recordHead = 4 + 1 + 1 + 8 + 8 // length, kind, flags, key, time
+	recordTail = 4                 // CRC-32C of all before it
+	flagMore   = 1                 // the record counts only together with the next
+	maxRecord  = 1 << 30
+)
+
+var (
+	be         = binary.BigEndian
+	castagnoli = crc32.MakeTable(crc32.Castagnoli)
+)
+
+func appendRecord(dst []byte, r Record, more bool) []byte {
+	start, flags, nanos := len(dst), byte(0), int64(0)
+	if more {
+		flags = flagMore
+	}
+	if !r.Time.IsZero() {
+		nanos = r.Time.UnixNano()
+	}
+	dst = append(be.AppendUint32(dst, uint32(len(r.Data))), byte(r.Kind), flags)
+	dst = append(be.AppendUint64(be.AppendUint64(dst, r.Key), uint64(nanos)), r.Data...)
+	return be.AppendUint32(dst, crc32.Checksum(dst[start:], castagnoli))
+}
+
+// ErrNewer reports a journal in a format that this version does not know.
+var ErrNewer = errors.New("the journal was written by a newer mxffs")
+
+// scan calls visit for each record of each whole group, and returns where the
+// last one ends. A record's Data is valid only during the call.
+func scan(r io.ReaderAt, size int64, visit func(Record) error) (int64, error) {
+	in := bufio.NewReaderSize(io.NewSectionReader(r, 0, size), int(min(size+16, 1<<20)))
+	start := make([]byte, len(magic))
+	if _, err := io.ReadFull(in, start); err != nil {
+		return 0, unlessEnd(err)
+	}
+	if string(start) != magic {
+		if string(start[:len(magic)-1]) == magic[:len(magic)-1] && start[len(magic)-1] > magic[len(magic)-1] {
+			return 0, ErrNewer
+		}
+		return 0, nil
+	}
+	var group []Record
+	var buffer []byte
+	whole := int64(len(magic))
+	for at := whole; ; {
+		head, err := in.Peek(recordHead)
+		if err != nil {
+			return whole, unlessEnd(err)
+		}
+		total := recordHead + int64(be.Uint32(head)) + recordTail
+		if total > min(size-at, maxRecord) {
+			return whole, nil
+		}
+		if len(group) > 0 || int64(cap(buffer)) < total {
+			buffer = make([]byte, total)
+		}
+		raw := buffer[:total]
+		if _, err := io.ReadFull(in, raw); err != nil {
+			return whole, unlessEnd(err)
+		}
+		if crc32.Checksum(raw[:total-recordTail], castagnoli) != be.Uint32(raw[total-recordTail:]) {
+			return whole, nil
+		}
+		group = append(group, Record{
+			Kind: Kind(raw[4]), Key: be.Uint64(raw[6:]), Time: time.Unix(0, int64(be.Uint64(raw[14:]))),
+			Data: raw[recordHead : total-recordTail], Offset: at + recordHead,
+		})
+		if at += total; raw[5]&flagMore != 0 {
+			continue
+		}
+		for _, record := range group {
+			if err := visit(record); err != nil {
+				return whole, err
+			}
+		}
+		group, whole = group[:0], at
+	}
+}
+
+func unlessEnd(err error) error {
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return nil
+	}
+	return fmt.Errorf("reading the journal: %w", err)
+}
