@@ -2,6 +2,7 @@ package delivery
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -28,6 +29,9 @@ func Adopt(tracks []Track, flavor Flavor, name string, document []byte, policy P
 	}
 	if saved.interop() {
 		return nil, saved.Root.Errorf("new packages follow SMPTE's standards, not Interop")
+	}
+	if saved.id() == uuid.Nil {
+		return nil, cmp.Or(saved.Root.Child("Id"), saved.Root).Errorf("Id: %q is not %s", excerpt(saved.Root.Child("Id").Value()), uuidURN.expected)
 	}
 	if root == rootCPL {
 		if flavor = DCP; saved.imf() {

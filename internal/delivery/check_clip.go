@@ -138,7 +138,7 @@ func (r report) embeddedDescriptor(c clip, file *Track) {
 			r.warnf(d.parent, clause, "%s lacks the %s that %s has", d.parent.Name.Local, d.name(), file.Path)
 		case d.actual == nil:
 			r.warnf(d.listed, clause, "%s has no %s here", file.Path, d.name())
-		case d.listed.Name.Local != d.actual.Name.Local:
+		case symbol(d.listed) != symbol(d.actual):
 			r.errorf(d.listed, clause, "the descriptor is %s, but that of %s is %s", d.listed.Name.Local, file.Path, d.name())
 		default:
 			// An enumeration may be written as its name or its label, which only a dictionary can pair.

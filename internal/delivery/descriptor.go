@@ -109,11 +109,19 @@ func (d difference) incidental() bool {
 	return d.name() == "InstanceID" || d.name() == "EssenceLength" || d.name() == "LinkedGenerationID"
 }
 
+// symbol returns an element's name without its class's, which some dictionaries put before it.
+func symbol(e *xmlio.Element) string {
+	if class, name, found := strings.Cut(e.Name.Local, "_"); found && e.Parent != nil && class == e.Parent.Name.Local {
+		return name
+	}
+	return e.Name.Local
+}
+
 // compare returns the differences in meaning between two pieces of Reg-XML.
 func compare(listed, actual *xmlio.Element) []difference {
 	whole := []difference{{listed, actual, listed.Parent}}
 	switch hasListed, hasActual := len(listed.Children) > 0, len(registeredChildren(actual)) > 0; {
-	case listed.Name.Local != actual.Name.Local:
+	case symbol(listed) != symbol(actual):
 		return whole
 	case hasListed:
 		return compareChildren(listed, actual)
@@ -134,7 +142,7 @@ func compareChildren(listed, actual *xmlio.Element) []difference {
 				continue
 			}
 			at := slices.IndexFunc(unpaired, func(l *xmlio.Element) bool {
-				return l.Name.Local == a.Name.Local && strings.EqualFold(l.Child(key).Value(), a.Child(key).Value())
+				return symbol(l) == symbol(a) && strings.EqualFold(l.Child(key).Value(), a.Child(key).Value())
 			})
 			if at >= 0 {
 				partners[i] = unpaired[at]
@@ -183,6 +191,10 @@ func normalValue(value string) string {
 	return labelValue.ReplaceAllString(value, "${1}00${2}")
 }
 
+func plainValue(e *xmlio.Element) bool {
+	return len(e.Children) == 0 && len(e.Attrs) == 0 && e.Text == e.Value()
+}
+
 // mend edits a CPL so that the differences go.
 func (d *draft) mend(differences []difference) {
 	for _, diff := range differences {
@@ -191,8 +203,7 @@ func (d *draft) mend(differences []difference) {
 			d.remove(diff.listed)
 		case diff.listed == nil:
 			d.insertAfter(diff.parent.Children[len(diff.parent.Children)-1], embed(diff.actual, diff.parent))
-		case diff.listed.Name == diff.actual.Name && len(diff.actual.Children)+len(diff.listed.Children) == 0 &&
-			len(diff.actual.Attrs)+len(diff.listed.Attrs) == 0 && diff.actual.Text == diff.actual.Value() && diff.listed.Text == diff.listed.Value():
+		case symbol(diff.listed) == symbol(diff.actual) && plainValue(diff.listed) && plainValue(diff.actual):
 			d.set(diff.listed, diff.actual.Text)
 		default:
 			d.replace(diff.listed, embed(diff.actual, diff.parent))

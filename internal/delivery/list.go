@@ -101,6 +101,7 @@ const sniffSize = 16 << 10
 // it, from its first bytes. It is lenient: the parser has the last word.
 func sniff(head []byte) (root string, id uuid.UUID) {
 	// Without its zero bytes, the markup of UTF-16 and UTF-32 reads as ASCII.
+	head = head[:min(len(head), sniffSize)]
 	narrow := make([]byte, 0, len(head))
 	for _, c := range head {
 		if c != 0 && c < 0x80 {

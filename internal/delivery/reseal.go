@@ -85,7 +85,7 @@ func (p *Package) isList(c Change) bool {
 	if p.listAt(c.Path) != nil || slices.ContainsFunc(p.unreadable, func(f fault) bool { return f.path == c.Path }) {
 		return true
 	}
-	root, _ := sniff(c.Document[:min(len(c.Document), sniffSize)])
+	root, _ := sniff(c.Document)
 	return (root == rootCPL || root == rootOPL) && slices.Contains(p.documents(), c.Path)
 }
 

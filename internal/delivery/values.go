@@ -36,11 +36,10 @@ func sealOf(data []byte) seal { return seal{sha1.Sum(data), int64(len(data))} }
 
 // otherAlgorithm returns the HashAlgorithm of an asset or resource, or "" if its Hash is SHA-1.
 func otherAlgorithm(holder *xmlio.Element) string {
-	algorithm, _ := holder.Child("HashAlgorithm").Attr("Algorithm")
-	if algorithm = strings.TrimSpace(algorithm); algorithm == digestSHA1 {
-		return ""
+	if algorithm := algorithmOf(holder.Child("HashAlgorithm")); algorithm != digestSHA1 {
+		return algorithm
 	}
-	return algorithm
+	return ""
 }
 
 // statedHash returns the SHA-1 that an asset or resource states.
@@ -120,7 +119,7 @@ func (r ratio) known() bool { return r.den != 0 }
 func (r ratio) float() float64 { return float64(r.num) / float64(r.den) }
 
 func (r ratio) equals(other ratio) bool {
-	return r.known() && other.known() && r.seconds(1).Cmp(other.seconds(1)) == 0
+	return r.known() && other.known() && (r == other || r.seconds(1).Cmp(other.seconds(1)) == 0)
 }
 
 // seconds returns how long a number of edit units lasts: zero at an unknown rate.

@@ -103,11 +103,10 @@ func (p *Package) vetTrack(c Change) error {
 
 // vetList refuses a saved list that brings an error which the package did not have.
 func (p *Package) vetList(c Change) error {
-	stored, root := p.listAt(c.Path), ""
+	stored := p.listAt(c.Path)
+	root, _ := sniff(c.Document)
 	if stored != nil {
 		root = stored.kind()
-	} else {
-		root, _ = sniff(c.Document[:min(len(c.Document), sniffSize)])
 	}
 	saved, err := parseList(c.Path, c.Document, root)
 	if err != nil {

@@ -1,0 +1,91 @@
+package delivery
+
+import (
+	"bytes"
+	"errors"
+	"slices"
+	"testing"
+
+	"github.com/mxffs/mxffs/internal/testenv"
+	"github.com/mxffs/mxffs/internal/xmlio"
+)
+
+func TestSavingTheCPLWritesThePackage(t *testing.T) {
+	s := adoptedSite(t, pictureAndSound(), DCP, Policy{},
+		`<ContentTitleText>\w+`, `<!-- mine --><ContentTitleText>Été`, `short`, `trailer`, `<Hash>[^<]+`, `<Hash>stale`,
+		`<RatingList/>`, `<RatingList><Rating><Agency>http://example.org/r</Agency><Label>PG</Label></Rating></RatingList>`)
+	s.sound()
+	contains(t, string(s.read(cplName)), "<!-- mine --><ContentTitleText>Été", "trailer", "PG")
+}
+
+func TestSavingThePKLWritesThePackage(t *testing.T) {
+	for _, flavor := range []Flavor{DCP, IMF} {
+		tracks := pictureAndSound()
+		shown := synthesize(t, tracks, flavor).PKL
+		saved := rewrite(t, shown, `<Issuer>mxffs`, `<Issuer>Example Post`, `<Size>\d+`, `<Size>1`, `(<Asset>\s*<Id>urn:uuid:)\w{8}`, `${1}00000000`)
+		files, err := Adopt(tracks, flavor, pklName, saved, Policy{})
+		testenv.Must(t, err)
+		s := looseSite(t, tracks)
+		s.write(files...)
+		contains(t, string(s.read(pklName)), "Example Post")
+		if values(t, s.read(pklName), "Id")[0] == values(t, shown, "Id")[0] {
+			t.Error("two different packing lists have one Id")
+		}
+		s.sound()
+	}
+}
+
+func TestAdoptingGivesOneResultForEveryEncoding(t *testing.T) {
+	tracks := pictureAndSound()
+	saved := rewrite(t, synthesize(t, tracks, DCP).CPL, `<Issuer>mxffs`, `<Issuer>Été`)
+	want, err := Adopt(tracks, DCP, cplName, saved, Policy{})
+	testenv.Must(t, err)
+	for _, name := range []string{"UTF-16", "Latin-1", "blank line"} {
+		got, err := Adopt(tracks, DCP, cplName, storedForms[name](saved), Policy{})
+		if err != nil || !slices.EqualFunc(got, want, func(a, b File) bool { return bytes.Equal(a.Data, b.Data) }) {
+			t.Errorf("%s gives another package (%v)", name, err)
+		}
+	}
+}
+
+func TestAdoptRefusesAtTheFaultyLine(t *testing.T) {
+	for _, test := range []struct {
+		name, from, to, at, want string
+	}{
+		{cplName, `short`, `movie`, "movie", "is not one of feature"},
+		{cplName, `<EntryPoint>0`, `<EntryPoint>5`, "<MainPicture>", "from EntryPoint 5"},
+		{cplName, `(<MainPicture>.*?<IntrinsicDuration>)48(.*?<Duration>)48`, `${1}99${2}99`, "Duration>99", "picture.mxf has 48 edit units"},
+		{cplName, `(<MainSound>\s*<Id>urn:uuid:)\w{8}`, `${1}00000000`, "00000000", "not in this package"},
+		{cplName, `<Id>urn:uuid:`, `<Id>oops`, "oops", "is not urn:uuid:"},
+		{cplName, `<RatingList/>`, `<Ratings/>`, "<Ratings/>", "Ratings is not expected"},
+		{cplName, `</Issuer>`, `</issuer>`, "</issuer>", "Issuer"},
+		{pklName, `<IssueDate>\d+`, `<IssueDate>soon`, "soon", "is not a date"},
+		{pklName, `<Asset>.*?</Asset>`, ``, "<PackingList", "must keep its Asset for CPL.xml"},
+	} {
+		t.Run(test.want, func(t *testing.T) {
+			lists := synthesize(t, pictureAndSound(), DCP)
+			saved := rewrite(t, map[string][]byte{cplName: lists.CPL, pklName: lists.PKL}[test.name], test.from, test.to)
+			unhashed := pictureAndSound()
+			unhashed[0].Hash, unhashed[1].Hash = Hash{}, Hash{}
+			_, err := Adopt(unhashed, DCP, test.name, saved, Policy{})
+			refused(t, err, test.want)
+			refusedAt(t, err, saved, test.at)
+		})
+	}
+}
+
+// refusedAt checks that an error is placed on the line with the text.
+func refusedAt(t *testing.T, err error, document []byte, text string) {
+	t.Helper()
+	before, _, _ := bytes.Cut(document, []byte(text))
+	if placed, ok := errors.AsType[*xmlio.Error](err); !ok || placed.Line != bytes.Count(before, []byte("\n"))+1 {
+		t.Errorf("%v is not placed at %q", err, text)
+	}
+}
+
+func TestTwoFilesWithOneIdAreNotAdopted(t *testing.T) {
+	tracks := pictureAndSound()
+	tracks[1].Facts.ID = tracks[0].Facts.ID
+	_, err := Adopt(tracks, DCP, cplName, synthesize(t, tracks, DCP).CPL, Policy{})
+	refused(t, err, "sound.mxf has the same Id")
+}

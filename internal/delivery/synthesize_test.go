@@ -1,0 +1,181 @@
+package delivery
+
+import (
+	"bytes"
+	"fmt"
+	"path"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/mxffs/mxffs/internal/structural"
+	"github.com/mxffs/mxffs/internal/testenv"
+)
+
+func TestEachCorpusFileAloneIsASoundPackage(t *testing.T) {
+	for _, name := range testenv.Corpus(t) {
+		if strings.HasPrefix(name, "odd/") {
+			continue
+		}
+		t.Run(name, func(t *testing.T) {
+			s := site{TB: t, dir: t.TempDir()}
+			s.write(File{path.Base(name), testenv.Read(t, testenv.Shared(t, "corpus"), name)})
+			for _, flavor := range []Flavor{DCP, IMF} {
+				s.write(synthesize(t, s.tracks(), flavor).files()...)
+				if found := s.findings(Error); found != "" {
+					t.Errorf("as %s:\n%s", flavor, found)
+				}
+			}
+			s.write(synthesize(t, s.tracks(), Auto).files()...)
+			s.sound()
+		})
+	}
+}
+
+// bare removes a package's lists, and returns its CPL.
+func (s site) bare() []byte {
+	cpl := s.read(s.glob("cpl*")[0])
+	s.remove(s.glob("*.xml")...)
+	return cpl
+}
+
+func TestLooseDCPFilesBecomeTheirPackageAgain(t *testing.T) {
+	for _, name := range []string{"dcp/smpte", "dcp/stereoscopic", "dcp/encrypted-signed"} {
+		t.Run(name, func(t *testing.T) {
+			s := corpusSite(t, name)
+			original := s.bare()
+			lists := synthesize(t, s.tracks(), Auto)
+			s.write(lists.files()...)
+			s.sound()
+			for _, local := range []string{"MainPicture", "MainStereoscopicPicture", "MainSound", "Hash", "KeyId", "FrameRate", "ScreenAspectRatio", "Duration"} {
+				if got, want := values(t, lists.CPL, local), values(t, original, local); !slices.Equal(got, want) {
+					t.Errorf("%s = %q, but the original CPL has %q", local, got, want)
+				}
+			}
+		})
+	}
+}
+
+func TestLooseIMFFilesPassPhotonAsTheirPackageDid(t *testing.T) {
+	for _, name := range []string{"imf/htj2k", "imf/phdr"} {
+		t.Run(name, func(t *testing.T) {
+			s := corpusSite(t, name)
+			before := s.photon()
+			s.bare()
+			s.write(synthesize(t, s.tracks(), Auto).files()...)
+			s.sound()
+			if after := s.photon(); !slices.Equal(after, before) {
+				t.Errorf("Photon finds %q; in the original, %q", after, before)
+			}
+		})
+	}
+}
+
+func TestFilesAreGroupedByKindDurationAndName(t *testing.T) {
+	const picture, sound = structural.Picture, structural.Sound
+	french, faster, twin := standIn("fr.mxf", sound, 48), standIn("q.mxf", picture, 48), standIn("p.mxf", picture, 48)
+	french.Facts.Language, faster.Facts.EditRate.Num, twin.Path = "fr", 25, "q.mxf"
+	twin.Hash = faster.Hash
+	for _, test := range []struct {
+		name    string
+		flavor  Flavor
+		tracks  []Track
+		played  string
+		warning string
+	}{
+		{"reels in natural order", DCP, []Track{standIn("p10.mxf", picture, 72), standIn("P2.mxf", picture, 48), standIn("a.mxf", sound, 72), standIn("b.mxf", sound, 48)},
+			"P2.mxf b.mxf p10.mxf a.mxf", ""},
+		{"subtitles and Atmos", DCP, []Track{standIn("a.mxf", structural.Atmos, 48), standIn("s.mxf", structural.TimedText, 48), standIn("p.mxf", picture, 48)},
+			"p.mxf s.mxf a.mxf", ""},
+		{"a DCP has one sound", DCP, []Track{standIn("p.mxf", picture, 48), standIn("en.mxf", sound, 48), french}, "p.mxf en.mxf", "fr.mxf is in the PKL but not in the CPL"},
+		{"IMF has many", IMF, []Track{standIn("p.mxf", picture, 48), standIn("en.mxf", sound, 48), french, standIn("d.mxf", structural.ISXD, 48), standIn("i.mxf", structural.IAB, 48)},
+			"p.mxf en.mxf fr.mxf i.mxf d.mxf", ""},
+		{"a virtual track spans all segments", IMF, []Track{standIn("p1.mxf", picture, 48), standIn("p2.mxf", picture, 72), french}, "p1.mxf p2.mxf", "fr.mxf is in the PKL"},
+		{"another length", DCP, []Track{standIn("p.mxf", picture, 48), standIn("s.mxf", sound, 47)}, "p.mxf", "running time (1.958 s)"},
+		{"another rate", DCP, []Track{standIn("p.mxf", picture, 48), faster}, "p.mxf", "differs from that of p.mxf"},
+		{"no picture", DCP, []Track{standIn("s1.mxf", sound, 48), standIn("s2.mxf", sound, 24)}, "s1.mxf s2.mxf", ""},
+		{"no duration", DCP, []Track{standIn("d.mxf", structural.Data, -1)}, "d.mxf", "states no duration"},
+		{"a copy", DCP, []Track{standIn("p.mxf", picture, 48), twin}, "p.mxf", "q.mxf has the same Id as p.mxf"},
+	} {
+		t.Run(test.name, func(t *testing.T) {
+			lists := synthesize(t, test.tracks, test.flavor)
+			played := slices.Concat(values(t, lists.CPL, "AnnotationText"), values(t, lists.CPL, "Annotation"))[1:]
+			if got := strings.Join(played, " "); got != test.played {
+				t.Errorf("plays %s; want %s", got, test.played)
+			}
+			if got := strings.Join(lists.Warnings, "\n"); !strings.Contains(got, test.warning) || test.warning == "" && got != "" {
+				t.Errorf("warnings %q; want %q", got, test.warning)
+			}
+			if got := values(t, lists.PKL, "Asset"); len(got) != len(test.tracks)+1 {
+				t.Errorf("the PKL has %d assets", len(got))
+			}
+			testenv.Passes(t, "deliverycheck", packagedSite(t, test.tracks, test.flavor).dir)
+		})
+	}
+}
+
+func TestListsDependOnlyOnTheTracksAndTheirLengthsNotOnHashes(t *testing.T) {
+	for _, flavor := range []Flavor{DCP, IMF} {
+		tracks := pictureAndSound()
+		lists := synthesize(t, tracks, flavor)
+		slices.Reverse(tracks)
+		if !reflect.DeepEqual(lists, synthesize(t, tracks, flavor)) {
+			t.Errorf("%s: the lists depend on the order of the tracks", flavor)
+		}
+		tracks[0].Hash, tracks[1].Hash = Hash{}, Hash{}
+		for i, f := range synthesize(t, tracks, flavor).files() {
+			if want := len(lists.files()[i].Data); len(f.Data) != want {
+				t.Errorf("%s: %s has %d bytes without hashes, %d with", flavor, f.Path, len(f.Data), want)
+			}
+		}
+	}
+}
+
+func TestFlavorFollowsTheFiles(t *testing.T) {
+	isxd := []Track{standIn("d.mxf", structural.ISXD, 24)}
+	if cpl := synthesize(t, isxd, Auto).CPL; !bytes.Contains(cpl, []byte("ISXDSequence")) {
+		t.Errorf("ISXD is not in an IMF CPL:\n%s", cpl)
+	}
+	contains(t, string(synthesize(t, pictureAndSound(), Auto).CPL), "429-7", "FFOC", "LFOC", "<Language>en</Language>")
+	if lists := synthesize(t, isxd, None); lists.CPL != nil {
+		t.Error("the flavor none gave lists")
+	}
+	_, err := Synthesize(isxd, "mxf")
+	refused(t, err, "auto, dcp, imf or none")
+}
+
+func TestOddFileNamesAreFoundAgain(t *testing.T) {
+	for name, plain := range map[string]bool{
+		"a b.mxf": true, "été & <co>.mxf": true, "a%20b.mxf": true, "two\nlines.mxf": true, "cr\r.mxf": false, "12:30.mxf": true,
+		"sub/#1?.mxf": true, `back\slash.mxf`: true, "100%.mxf": false, "[v2].mxf": false, " lead.mxf": false, "bell\a.mxf": false,
+	} {
+		t.Run(fmt.Sprintf("%q", name), func(t *testing.T) {
+			track := standIn(name, structural.Picture, 24)
+			s := packagedSite(t, []Track{track}, DCP)
+			if hash, ok := s.load().Expected(name, track.Size); !ok || hash != track.Hash {
+				t.Errorf("Expected = %v, %v", hash, ok)
+			}
+			if plain {
+				s.sound()
+			} else if out, err := testenv.Run(testenv.Tool(t, "xmllint"), "--nonet", "--noout", "--schema",
+				testenv.Shared(t, "schemas/all.xsd"), s.dir+"/"+assetMapName, s.dir+"/"+pklName, s.dir+"/"+cplName); err != nil {
+				t.Error(out)
+			}
+		})
+	}
+}
+
+func BenchmarkSynthesize(b *testing.B) {
+	for _, n := range []int{1, 10_000} {
+		tracks := []Track{standIn("s.mxf", structural.Sound, 24)}
+		for i := 1; i < n; i++ {
+			tracks = append(tracks, standIn(fmt.Sprintf("%d.mxf", i), []structural.Kind{structural.Picture, structural.Sound}[i%2], int64(24+i/2)))
+		}
+		b.Run(fmt.Sprintf("tracks=%d", n), func(b *testing.B) {
+			for b.Loop() {
+				synthesize(b, tracks, IMF)
+			}
+		})
+	}
+}
