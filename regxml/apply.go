@@ -83,6 +83,7 @@ func (d *Dictionary) Apply(h *mxf.Header, document []byte) (*Edit, error) {
 		}
 	}
 	result := newGraph(d.model, a.arrange(unreferenced))
+	a.renameInAvidSets(result.sets)
 	if err := a.checkReferences(result); err != nil {
 		return nil, err
 	}

@@ -35,12 +35,13 @@ func (a *applier) build(o *object) (err error) {
 		}
 		return err
 	}
-	if o.id != uuid.Nil && !slices.ContainsFunc(o.items, (*item).isInstanceID) {
+	if o.id != uuid.Nil && o.idItem == nil {
 		def := a.old.model.Property(o.class, instanceIDProperty)
 		if def == nil {
 			return errorAt(o.element, "the dictionary has lost its definition of InstanceID")
 		}
-		o.items = slices.Insert(o.items, 0, &item{element: o.element, def: def, stored: mxf.Property{ID: def.ID, Tag: def.StaticTag()}})
+		o.idItem = newItem(o.element, def)
+		o.items = slices.Insert(o.items, 0, o.idItem)
 	}
 	if o.set.Properties, err = a.properties(o); err != nil {
 		return err
@@ -86,9 +87,9 @@ func (a *applier) properties(o *object) ([]mxf.Property, error) {
 // newValue returns an item's value. was is nil if the property is new.
 func (a *applier) newValue(o *object, it *item, p mxf.Property, was []byte) ([]byte, error) {
 	switch {
-	case it.isInstanceID() && o.id != uuid.Nil:
+	case it == o.idItem && o.id != uuid.Nil:
 		return o.id[:], nil
-	case was != nil && o.key == avidRoot && p.Tag == avidDirectoryTag:
+	case was != nil && o.key == avidRoot && (p.Tag == avidPrefaceTag || p.Tag == avidDirectoryTag):
 		return was, nil
 	case it.holdsObjects():
 		return a.references(o, it, was)

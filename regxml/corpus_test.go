@@ -113,7 +113,7 @@ var spellings = map[string]func(string) string{
 		return replacing(`<InstanceID>.*\n`, "")(preface) + "</aaf:Preface>" + rest
 	},
 	"no unreferenced sets": replacing(`(?s)<this:Unreferenced>.*</this:Unreferenced>`, ""),
-	"no private metadata":  replacing(`(?s)<this:Private>.*?</this:Private>|<this:Unreferenced>.*</this:Unreferenced>|<reg:Extensions>.*</reg:Extensions>`, ""),
+	"no private metadata":  replacing(`(?s)<this:(Property|Tag)_\w+>\w*</this:\w+>|<this:Unreferenced>.*</this:Unreferenced>|<reg:Extensions>.*</reg:Extensions>`, ""),
 }
 
 func reverseProperties(object *etree.Element) {
@@ -139,6 +139,9 @@ func TestSavingTheSameValuesChangesNoByte(t *testing.T) {
 	eachCorpusFile(t, test)
 }
 
+// withoutOffsets drops the file offsets in Avid's root set and directory, which follow the layout.
+var withoutOffsets = replacing(`<ClassDefinitions xsi:nil.*|<this:Packet key="urn:uuid:f10296f0.*`, "")
+
 func TestCorpusIsRebuiltFromItsDocumentAlone(t *testing.T) {
 	eachCorpusFile(t, func(t *testing.T, _ string, h *mxf.Header) {
 		text := marshal(t, h)
@@ -146,21 +149,20 @@ func TestCorpusIsRebuiltFromItsDocumentAlone(t *testing.T) {
 		if len(built.Sets) != len(h.Sets) {
 			t.Errorf("%d sets became %d", len(h.Sets), len(built.Sets))
 		}
-		// The offsets in Avid's root set and directory follow the new layout.
-		offsets := replacing(`<ClassDefinitions xsi:nil.*|<this:Packet key="urn:uuid:f10296f0.*`, "")
-		wantSameText(t, offsets(text), offsets(marshal(t, built)))
+		wantSameText(t, withoutOffsets(text), withoutOffsets(marshal(t, built)))
 	})
 }
 
 func TestAnEditAndItsReversalGiveTheOriginalBytes(t *testing.T) {
 	edits := []func(string) string{
-		replacing(`(<(ApplicationName|PackageName|TrackName|IndirectValue)( [^>/]*)?>)`, "${1}Édité "),
+		replacing(`<(ApplicationName|PackageName|TrackName|IndirectValue reg:actualType="UTF16String"[^>]*)>`, "${0}Édité "),
 		replacing(`<ApplicationSupplierName>.*<`, "<ApplicationSupplierName><"),
 		replacing(`<(TrackID|type:Major)>\d+<`, "<$1>77<"),
 		replacing(`<type:BuildType>\w+<`, "<type:BuildType>VersionBeta<"),
 		replacing(`<FileLastModified>.*<`, "<FileLastModified>2031-02-03T04:05:06.004Z<"),
 		replacing(`<OperationalPattern>[^<]*<`, "<OperationalPattern>TransferCharacteristic_ITU709<"),
 		replacing(`<InstanceID>urn:uuid:.{8}(.*\n.*<GenerationID>)`, "<InstanceID>urn:uuid:feedf00d$1"),
+		replacing(`(<aaf:Preface>\s*<InstanceID>urn:uuid:).{8}`, "${1}0ddba11a"),
 	}
 	eachCorpusFile(t, func(t *testing.T, _ string, h *mxf.Header) {
 		original := marshal(t, h)
@@ -187,7 +189,7 @@ func TestAddingAndRemovingRestoresTheOriginalBytes(t *testing.T) {
 		}
 		wantSameBytes(t, edited, apply(t, edited, text))
 		back := apply(t, edited, original)
-		wantSameText(t, original, marshal(t, back))
+		wantSameText(t, withoutOffsets(original), withoutOffsets(marshal(t, back)))
 		// Beside a packet that is no set, the primer keeps the entries that it gained.
 		if !strings.Contains(original, "this:Packet") {
 			wantSameBytes(t, h, back)

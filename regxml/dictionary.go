@@ -86,6 +86,8 @@ func (d *Dictionary) knows(id mxf.UL) bool {
 	return d.model.Class(id) != nil || d.model.Type(id) != nil || d.model.Property(nil, id) != nil
 }
 
+const maxExtensionDefinitions = 4096
+
 // extendedBy returns d with the definitions that only a document's Extensions hold.
 // Where both define an ID or a name, d's definition stands (ST 2001-1 section 7.4).
 func (d *Dictionary) extendedBy(extensions []*xmlio.Element) (*Dictionary, error) {
@@ -108,8 +110,11 @@ func (d *Dictionary) extendedBy(extensions []*xmlio.Element) (*Dictionary, error
 		_, named := m.LabelNamed(l.Symbol)
 		return named || m.Label(l.ID) != ""
 	})
-	if len(extra.Classes)+len(extra.Types)+len(extra.Properties)+len(extra.Labels) == 0 {
+	switch count := len(extra.Classes) + len(extra.Types) + len(extra.Properties) + len(extra.Labels); {
+	case count == 0:
 		return d, nil
+	case count > maxExtensionDefinitions:
+		return nil, errorAt(extensions[0].Parent, "passes the limit of %d definitions; load them as a dictionary instead", maxExtensionDefinitions)
 	}
 	var added dict.Definitions
 	added.Add(&d.added)

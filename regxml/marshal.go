@@ -115,11 +115,7 @@ func (m *marshaller) join(parts ...[]byte) ([]byte, error) {
 func (m *marshaller) namespaces() {
 	for i, s := range m.model.Schemes {
 		if m.used[i] || i < dict.Local {
-			m.write(" xmlns")
-			if s.Prefix != "" {
-				m.write(":", s.Prefix)
-			}
-			m.write(`="`, html.EscapeString(s.URI), `"`)
+			m.write(" ", s.Declaration(), `="`, html.EscapeString(s.URI), `"`)
 		}
 	}
 }
@@ -149,12 +145,6 @@ func serialize(root *etree.Element) []byte {
 	return out.Bytes()
 }
 
-// localName returns a qualified name in the local extension.
-func (m *marshaller) localName(name string) string {
-	m.used[dict.Local] = true
-	return localPrefix + name
-}
-
 // rest writes the sets that the Preface's tree has not shown.
 func (m *marshaller) rest(preface *mxf.Set) {
 	name := m.localName(unreferencedName)
@@ -165,12 +155,10 @@ func (m *marshaller) rest(preface *mxf.Set) {
 			m.object(s, "")
 		}
 	}
-	// The last pass finds sets that only a repeated property refers to.
-	for _, s := range slices.Concat(m.graph.unreferenced(preface), m.graph.sets) {
-		for ; len(m.tooDeep) > 0; m.tooDeep = m.tooDeep[1:] {
+	for _, s := range append(m.graph.unreferenced(preface), preface) {
+		for show(s); len(m.tooDeep) > 0; m.tooDeep = m.tooDeep[1:] {
 			show(m.tooDeep[0])
 		}
-		show(s)
 	}
 	m.leave(name, mark)
 }
@@ -210,38 +198,26 @@ func (m *marshaller) object(s *mxf.Set, path string) {
 }
 
 func (m *marshaller) properties(s *mxf.Set, class *dict.Class) {
-	first, lastPrivate := len(m.defs), -1
-	for i, p := range s.Properties {
-		def := m.model.Stored(class, p)
-		// A document can name a property only once, so a repeat is shown as private.
-		if def == nil || slices.Contains(m.defs[first:], def) {
-			def, lastPrivate = nil, i
-		}
-		if m.defs = append(m.defs, def); len(m.defs)-first > maxProperties {
-			m.defs, lastPrivate = m.defs[:len(m.defs)-1], len(s.Properties)-1
-			break
-		}
-	}
-	defs := m.defs[first:]
-	for i, p := range s.Properties {
-		if i < len(defs) && defs[i] != nil && !m.full() {
-			m.property(defs[i], p.Value)
-		}
-		if i == lastPrivate && !m.fragment {
-			m.private(s, defs)
+	first := len(m.defs)
+	for _, p := range s.Properties {
+		switch def := m.model.Stored(class, p); {
+		case m.full():
+			return
+		case def != nil:
+			m.defs = append(m.defs, def)
+			m.property(def, p.Value)
+		case !m.fragment:
+			m.private(p)
 		}
 	}
 	for member := range class.Members() {
-		if !member.Optional && !m.fragment && !slices.Contains(defs, member) && m.model.Property(class, member.ID) == member {
+		if !member.Optional && !m.fragment && !slices.Contains(m.defs[first:], member) && m.model.Property(class, member.ID) == member {
 			m.withoutValue(member)
 			m.write("/>\n")
 		}
 	}
 	m.defs = m.defs[:first]
 }
-
-// maxProperties is how many properties of a set are looked up; any further ones are shown as private.
-const maxProperties = 1024
 
 // withoutValue begins the tag of a property that is missing or malformed.
 func (m *marshaller) withoutValue(def *dict.Property) {
@@ -307,21 +283,12 @@ func (m *marshaller) objects(name string, t *dict.Type, v []byte) bool {
 	return true
 }
 
-// private writes the properties that have no definition in defs.
-func (m *marshaller) private(s *mxf.Set, defs []*dict.Property) {
-	wrapper := m.localName(privateName)
-	m.start(wrapper)
-	mark := m.enter()
-	for i, p := range s.Properties {
-		if (i >= len(defs) || defs[i] == nil) && !m.full() {
-			name := m.localName(privatePropertyName(p))
-			if p.ID != (mxf.UL{}) && m.local.isNew(name) {
-				m.local.properties = append(m.local.properties, p)
-			}
-			m.leaf(name, hex.EncodeToString(p.Value))
-		}
+func (m *marshaller) private(p mxf.Property) {
+	name := m.localName(privatePropertyName(p))
+	if p.ID != (mxf.UL{}) && m.local.isNew(name) {
+		m.local.properties = append(m.local.properties, p)
 	}
-	m.leave(wrapper, mark)
+	m.leaf(name, hex.EncodeToString(p.Value))
 }
 
 // path returns the XPath steps from one set down to another, where Marshal shows it.

@@ -52,7 +52,7 @@ func (a *applier) eachList(o *object, f func([]*object, []*mxf.Set)) {
 }
 
 // pair returns the index of each item's property in s, or -1. Where a faulty set repeats
-// a property, the named item is the first and the private ones are the rest.
+// a property, they pair in order.
 func (a *applier) pair(items []*item, s *mxf.Set) []int {
 	places := map[mxf.UL][]int{}
 	if s != nil {
@@ -62,11 +62,9 @@ func (a *applier) pair(items []*item, s *mxf.Set) []int {
 		}
 	}
 	paired := slices.Repeat([]int{-1}, len(items))
-	for _, private := range []bool{false, true} {
-		for i, it := range items {
-			if id := a.old.identity(it.stored); private == (it.def == nil) && len(places[id]) > 0 {
-				paired[i], places[id] = places[id][0], places[id][1:]
-			}
+	for i, it := range items {
+		if id := a.old.identity(it.stored); len(places[id]) > 0 {
+			paired[i], places[id] = places[id][0], places[id][1:]
 		}
 	}
 	return paired
@@ -192,7 +190,7 @@ func (a *applier) differences(o *object, s *mxf.Set) int {
 		old := s.Properties[at]
 		if a.compared += len(old.Value); it.holdsObjects() {
 			count += a.listDifferences(it.children, a.old.targets(class, old))
-		} else if v, err := a.itemValue(it, old.Value); !it.isInstanceID() && (err != nil || !bytes.Equal(v, old.Value)) {
+		} else if v, err := a.itemValue(it, old.Value); it != o.idItem && (err != nil || !bytes.Equal(v, old.Value)) {
 			count++
 		}
 	}

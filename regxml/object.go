@@ -21,6 +21,7 @@ type object struct {
 	key     mxf.UL
 	id      uuid.UUID // as stated; once objects are matched, as it will be stored
 	items   []*item
+	idItem  *item            // the first InstanceID
 	absent  []*dict.Property // marked as missing from the file
 
 	packet    bool // it is no local set
@@ -35,16 +36,18 @@ type object struct {
 // An item is a property as a document states it.
 type item struct {
 	element  *xmlio.Element
-	def      *dict.Property // nil in this:Private
+	def      *dict.Property // nil if it is private
 	stored   mxf.Property   // how a new one is stored; with its value, if that is given as bytes
 	children []*object
+}
+
+func newItem(e *xmlio.Element, def *dict.Property) *item {
+	return &item{element: e, def: def, stored: mxf.Property{ID: def.ID, Tag: def.StaticTag()}}
 }
 
 func (it *item) isBytes() bool { return it.stored.Value != nil }
 
 func (it *item) holdsObjects() bool { return !it.isBytes() && it.def.Type.HoldsObjects() }
-
-func (it *item) isInstanceID() bool { return it.def != nil && it.def.ID.Is(instanceIDProperty) }
 
 // An outline is the objects of a document.
 type outline struct {
@@ -164,7 +167,7 @@ func (o *outline) object(e *xmlio.Element, of *dict.Class, depth int) (*object, 
 	}
 	for _, child := range e.Children {
 		var err error
-		if isLocal(child, privateName) {
+		if child.Name.Space == dict.LocalSpace {
 			err = o.private(obj, child)
 		} else {
 			err = o.item(obj, child, depth)
@@ -182,7 +185,7 @@ func (o *outline) item(obj *object, e *xmlio.Element, depth int) (err error) {
 	if def == nil {
 		return o.unknownProperty(e, obj.class)
 	}
-	it := &item{element: e, def: def, stored: mxf.Property{ID: def.ID, Tag: def.StaticTag()}}
+	it := newItem(e, def)
 	digits, hasBytes := e.Attr(bytesName)
 	switch {
 	case hasBytes && isEmpty(e):
@@ -194,33 +197,38 @@ func (o *outline) item(obj *object, e *xmlio.Element, depth int) (err error) {
 		return nil
 	case def.Type.HoldsObjects():
 		it.children, err = o.objects(e, def.Type.Target, depth+1)
-	case it.isInstanceID() && isEmpty(e):
-		return nil
-	case it.isInstanceID() && obj.id == uuid.Nil:
-		obj.id, err = parseUUID(e, e.Value())
+	}
+	if def.ID.Is(instanceIDProperty) && obj.idItem == nil && err == nil {
+		if !it.isBytes() && isEmpty(e) {
+			return nil
+		}
+		if obj.idItem = it; !it.isBytes() {
+			obj.id, err = parseUUID(e, e.Value())
+		} else if len(it.stored.Value) == len(obj.id) {
+			obj.id = uuid.UUID(it.stored.Value)
+		}
 	}
 	obj.items = append(obj.items, it)
 	return err
 }
 
-func (o *outline) private(obj *object, wrapper *xmlio.Element) error {
-	for _, e := range wrapper.Children {
-		it, tag := &item{element: e}, make([]byte, 2)
-		switch {
-		case parsePrivateName(it.stored.ID[:], e, propertyName) && it.stored.ID != mxf.UL{}:
-			it.stored.Tag = o.tags[it.stored.ID]
-		case parsePrivateName(tag, e, tagName):
-			it.stored = mxf.Property{Tag: be.Uint16(tag)}
-		default:
-			return errorAt(e, "a private property is named this:%s and the 32 hexadecimal digits of its ID", propertyName)
-		}
-		var err error
-		if it.stored.Value, err = readHex(e); err != nil {
-			return err
-		}
-		obj.items = append(obj.items, it)
+func (o *outline) private(obj *object, e *xmlio.Element) (err error) {
+	it, tag := &item{element: e}, make([]byte, 2)
+	switch {
+	case parsePrivateName(it.stored.ID[:], e, propertyName) && it.stored.ID != mxf.UL{}:
+		it.stored.Tag = o.tags[it.stored.ID]
+	case parsePrivateName(tag, e, tagName):
+		it.stored = mxf.Property{Tag: be.Uint16(tag)}
+	default:
+		return badPrivateName(e)
 	}
-	return holdsOnlyElements(wrapper)
+	it.stored.Value, err = readHex(e)
+	obj.items = append(obj.items, it)
+	return err
+}
+
+func badPrivateName(e *xmlio.Element) error {
+	return errorAt(e, "a private property is named %s and the 32 hexadecimal digits of its ID", localPrefix+propertyName)
 }
 
 func (o *outline) unknownClass(e *xmlio.Element, of *dict.Class) error {
@@ -239,9 +247,6 @@ func (o *outline) unknownClass(e *xmlio.Element, of *dict.Class) error {
 }
 
 func (o *outline) unknownProperty(e *xmlio.Element, class *dict.Class) error {
-	if e.Name.Space == dict.LocalSpace {
-		return errorAt(e, "private properties stand within this:%s", privateName)
-	}
 	if class == nil {
 		return errorAt(e, "is not a property%s", didYouMean(e.Name.Local, namesOf(slices.Values(o.model.Properties), qualifiedName)))
 	}
@@ -260,9 +265,5 @@ func notAMember(e *xmlio.Element, class *dict.Class) error {
 func qualifiedName(p *dict.Property) string { return p.QName }
 
 func wrongNamespace(e *xmlio.Element, d *dict.Definition) error {
-	declare := "xmlns"
-	if d.Scheme.Prefix != "" {
-		declare += ":" + d.Scheme.Prefix
-	}
-	return errorAt(e, "is in the wrong namespace; write %s, with %s=%q", d.QName, declare, d.Space)
+	return errorAt(e, "is in the wrong namespace; write %s, with %s=%q", d.QName, d.Scheme.Declaration(), d.Space)
 }

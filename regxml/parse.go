@@ -220,7 +220,12 @@ func (p *parser) element(e *xmlio.Element, array *dict.Type, old []byte, order b
 	if e.Name.Local != array.Base.Symbol && e.Name.Local != p.model.Type(array.BaseID).Symbol {
 		return nil, errorAt(e, "%s holds %s elements", e.Parent.Name.Local, array.Base.QName)
 	}
-	return p.value(e, array.Base, old, order)
+	old, rest := cutElement(array, old)
+	v, err := p.value(e, array.Base, old, order)
+	if digits, ok := e.Attr(restName); ok && err == nil && array.Form == dict.FormBatch && array.Base.Size > 0 {
+		rest, err = parseHex(e, digits)
+	}
+	return slices.Concat(v, rest), err
 }
 
 // array reads rules 5.4.2, 5.10.2 and 5.14.

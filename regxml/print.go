@@ -137,11 +137,26 @@ func (p *printer) parts(t *dict.Type, v []byte, order byteOrder) bool {
 	}
 	elements, ok := splitArray(t, v, order)
 	for _, element := range elements {
-		if !p.element(p.name(&t.Base.Definition), t.Base, element, order) {
+		name := p.name(&t.Base.Definition)
+		p.start(name)
+		element, rest := cutElement(t, element)
+		if len(rest) > 0 {
+			p.write(" ", p.localName(restName), `="`, hex.EncodeToString(rest), `"`)
+		}
+		if !p.value(name, t.Base, element, order) {
 			return false
 		}
 	}
 	return ok
+}
+
+// cutElement splits an array's element where its type ends. The register calls
+// an AES3 channel status one byte, for example, and files hold all 24.
+func cutElement(array *dict.Type, v []byte) (element, rest []byte) {
+	if size := array.Base.Size; size > 0 && len(v) > size {
+		return v[:size], v[size:]
+	}
+	return v, nil
 }
 
 // splitRecord returns a record's members, or nil if it is too short. The last member takes what is left.

@@ -19,28 +19,26 @@ const (
 	setName          = "Set_"
 	propertyName     = "Property_"
 	tagName          = "Tag_"
-	privateName      = "Private"      // holds an object's unknown properties
 	referenceName    = "Reference"    // a strong reference whose target is missing or shown elsewhere
 	packetName       = "Packet"       // a KLV packet that is no local set
 	unreferencedName = "Unreferenced" // holds what the Preface does not own
 	bytesName        = "bytes"        // an attribute: a value that its type cannot explain
+	restName         = "rest"         // an attribute: what an array's element holds beyond its type's size
 )
 
-var (
-	interchangeObject = dict.UL("060e2b34.027f0101.0d010101.01010100")
-
-	// Avid's root set and object directory hold file offsets, which the header's encoder keeps right.
-	avidRoot      = dict.UL("80530800.36210804.b3b398a5.1c9011d4")
-	avidDirectory = dict.UL("9613b38a.87348746.f10296f0.56e04d2a")
-)
-
-const avidDirectoryTag = 0x0003
+var interchangeObject = dict.UL("060e2b34.027f0101.0d010101.01010100")
 
 func isLocal(e *xmlio.Element, name string) bool {
 	return e.Name == xmlio.Name{Space: dict.LocalSpace, Local: name}
 }
 
 func isLocalExtension(e *xmlio.Element) bool { return e.Child("SchemeURI").Value() == dict.LocalSpace }
+
+// localName returns a qualified name in the local extension.
+func (p *printer) localName(name string) string {
+	p.used[dict.Local] = true
+	return localPrefix + name
+}
 
 func privateSetName(key mxf.UL) string { return setName + hex.EncodeToString(key[:]) }
 

@@ -119,7 +119,7 @@ func element(t testing.TB, text, name string) string {
 func bare(text string) string {
 	namespaces := regexp.MustCompile(` xmlns.*>`).FindString(text)
 	preface := regexp.MustCompile(`(?s)<aaf:Preface>(.*)</aaf:Preface>`).FindStringSubmatch(text)[1]
-	preface = replacing(`(?s)<this:Private>.*?</this:Private>|<this:Reference>.*?</this:Reference>`, "")(preface)
+	preface = replacing(`(?s)<this:(Property|Tag)_\w+>\w*</this:\w+>|<this:Reference>.*?</this:Reference>`, "")(preface)
 	preface = replacing(`(?s)<this:Set_.*?</this:Set_\w+>`, "")(preface)
 	return "<aaf:Preface" + namespaces + preface + "</aaf:Preface>"
 }

@@ -33,17 +33,17 @@ func (a *applier) checkItems(o *object, paired []int) error {
 		switch earlier := first[id]; {
 		case earlier == nil:
 			first[id] = it
-		case isNew && (!a.alone || it.def != nil && earlier.def != nil):
+		case isNew && !a.alone:
 			return errorAt(it.element, "is given twice; it is also on line %d", earlier.element.Line)
 		}
 		if a.alone || !isNew && o.keepsClass() {
 			continue
 		}
-		if it.def != nil && o.class != nil && it.def.For(o.class) == nil && !it.isInstanceID() {
+		if it.def != nil && o.class != nil && it.def.For(o.class) == nil && it != o.idItem {
 			return notAMember(it.element, o.class)
 		}
 		if isNew && it.stored.ID == (mxf.UL{}) && !a.usesBareTag(it.stored.Tag) {
-			return errorAt(it.element, "a new private property is named this:%s and the 32 hexadecimal digits of its ID", propertyName)
+			return badPrivateName(it.element)
 		}
 	}
 	return nil

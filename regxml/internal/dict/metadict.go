@@ -139,6 +139,11 @@ func (r *extensionReader) pairs(list *xmlio.Element, partner string, read func(n
 		r.fail(list, "%s needs one %s for each Name", list.Name.Local, partner)
 		return
 	}
+	const most = 1024
+	if len(names) > most {
+		r.fail(list, "%s passes the limit of %d names", list.Name.Local, most)
+		return
+	}
 	for i := range names {
 		read(names[i], partners[i])
 	}

@@ -50,6 +50,9 @@ func (s *Scheme) Qualify(local string) string {
 	return s.Prefix + ":" + local
 }
 
+// Declaration returns the name of the attribute that declares the prefix.
+func (s *Scheme) Declaration() string { return strings.TrimSuffix("xmlns:"+s.Prefix, ":") }
+
 // newScheme adds a namespace under its preferred prefix or one made from its URI, numbered if that is taken.
 func (m *Model) newScheme(uri, preferred string) *Scheme {
 	if preferred == "" || strings.HasPrefix(strings.ToLower(preferred), "xml") {
