@@ -145,7 +145,8 @@ func adoptedPackingList(saved *list, items []item) (*list, []item, error) {
 		if err := requireSHA1(e); err != nil {
 			return nil, nil, err
 		}
-		at := slices.IndexFunc(items, func(it item) bool { return it.id == idOf(e.Child("Id")) })
+		id := idOf(e.Child("Id"))
+		at := slices.IndexFunc(items, func(it item) bool { return it.id == id })
 		if at < 0 && strings.Contains(e.Child("Type").Value(), "xml") && !slices.Contains(kept, items[0]) {
 			at = 0
 			d.set(e.Child("Id"), items[0].id.URN())

@@ -123,12 +123,26 @@ func compare(listed, actual *xmlio.Element) []difference {
 	switch hasListed, hasActual := len(listed.Children) > 0, len(registeredChildren(actual)) > 0; {
 	case symbol(listed) != symbol(actual):
 		return whole
+	case hasListed != hasActual && sameValue(labelIn(listed), labelIn(actual)) && labelIn(listed) != "":
 	case hasListed:
 		return compareChildren(listed, actual)
 	case hasActual || !sameValue(listed.Value(), actual.Value()):
 		return whole
 	}
 	return nil
+}
+
+// labelIn returns an element's value, or as a URN the label that some dictionaries show as its 16 bytes.
+func labelIn(e *xmlio.Element) string {
+	octets := e.All("UInt8")
+	if len(octets) != 16 {
+		return e.Value()
+	}
+	var label [16]byte
+	for i, octet := range octets {
+		label[i] = byte(numberOf(octet, 0))
+	}
+	return fmt.Sprintf("urn:smpte:ul:%x.%x.%x.%x", label[:4], label[4:8], label[8:12], label[12:])
 }
 
 // compareChildren pairs children by identity, then by name in order, since

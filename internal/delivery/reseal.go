@@ -41,6 +41,9 @@ func (p *Package) Reseal(changes []Change, policy Policy, now time.Time) (files 
 			}
 		}
 	}
+	if err := p.catchUp(saved); err != nil {
+		return nil, nil, err
+	}
 	r, err := p.revise(saved, policy, now)
 	if err != nil {
 		return nil, nil, err

@@ -35,7 +35,7 @@ func TestEverySoundPackageFollowsAnEdit(t *testing.T) {
 			if signed := bytes.Contains(s.read(pkl), []byte("Signature")); signed != strings.HasSuffix(name, "signed") {
 				t.Errorf("signed = %v", signed)
 			}
-			rest := replacing(`(?s)<Hash>[^<]*|\s*<Signer>.*Signature>`, "")
+			rest := replacing(`(?s)<Hash>[^<]*|\s*<Signer\b.*Signature>\s*`, "")
 			if before, after := rest(oldCPL), rest(s.read(s.glob("cpl*")[0])); !bytes.Equal(before, after) {
 				t.Errorf("more than hashes changed in the CPL: %s", changedLines(before, after))
 			}
@@ -186,6 +186,21 @@ func TestRepeatingASavedCPLUndoesNothing(t *testing.T) {
 	s.reseal(Policy{}, changes...)
 	if files, skipped, err := s.load().Reseal(changes, Policy{}, editTime); files != nil || skipped != nil || err != nil {
 		t.Errorf("a second Reseal = %d files, %q, %v", len(files), skipped, err)
+	}
+}
+
+func TestASavedCPLThatWaitedDoesNotUndoAReseal(t *testing.T) {
+	for _, flavor := range []Flavor{DCP, IMF} {
+		s := packagedSite(t, pictureAndSound(), flavor)
+		waiting := s.save(cplName, `<Issuer>mxffs`, `<Issuer>Example Post`)
+		s.reseal(Policy{}, s.alter("sound.mxf", func(track *Track) { speaks("de")(track); track.Facts.Duration = 50 }))
+		files, skipped, err := s.load().Reseal([]Change{waiting}, Policy{}, editTime)
+		if err != nil || skipped != nil {
+			t.Fatalf("Reseal = %q, %v", skipped, err)
+		}
+		s.write(files...)
+		contains(t, string(s.read(cplName)), "Example Post", "Language>de<", "IntrinsicDuration>50<")
+		s.sound()
 	}
 }
 

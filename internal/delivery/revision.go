@@ -64,6 +64,14 @@ func (r *revision) saved(l *list) bool {
 	return ok
 }
 
+// onDisk returns the stored form of a list, or nil where a saved one replaces an unreadable file.
+func (r *revision) onDisk(l *list) *list {
+	if r.saved(l) {
+		return r.stored.listAt(l.path)
+	}
+	return l
+}
+
 // relist states an asset's new hash and size in the PKLs and the asset map.
 func (r *revision) relist(id uuid.UUID, now seal) {
 	for _, e := range r.next.entries[id] {
@@ -109,7 +117,7 @@ func (r *revision) settle(l *list) (*list, error) {
 	if err != nil {
 		return nil, err
 	}
-	stored := r.stored.listAt(l.path)
+	stored := r.onDisk(l)
 	unchanged := func() bool { return stored != nil && bytes.Equal(stored.data, edited.data) }
 	if unchanged() {
 		return nil, nil
@@ -146,7 +154,7 @@ func (r *revision) finishPlaylist(l *list) error {
 		return err
 	}
 	var sound []seal
-	if stored := r.stored.listAt(l.path); stored != nil {
+	if stored := r.onDisk(l); stored != nil {
 		sound = append(sound, sealOf(stored.data))
 		if final == nil {
 			final = stored
@@ -168,7 +176,7 @@ func (r *revision) finishPlaylist(l *list) error {
 
 // finishPackingList gives a changed PKL a new Id (ST 429-8 section 5.1), unless it was saved with a valid signature.
 func (r *revision) finishPackingList(l *list) error {
-	stored, d := r.stored.listAt(l.path), r.draft(l)
+	stored, d := r.onDisk(l), r.draft(l)
 	if !r.edited(l) && (!r.saved(l) || stored != nil && bytes.Equal(stored.data, l.data)) {
 		return nil
 	}

@@ -101,7 +101,7 @@ func newList(root, namespace string) *etree.Element {
 }
 
 func serialize(root *etree.Element) []byte {
-	indent(root, "\n", "  ")
+	etree.NewDocumentWithRoot(root).IndentWithSettings(&etree.IndentSettings{Spaces: 2, PreserveLeafWhitespace: true})
 	out := bytes.NewBufferString(`<?xml version="1.0" encoding="UTF-8"?>` + "\n")
 	root.WriteTo(out, &writeSettings)
 	return append(out.Bytes(), '\n')
