@@ -197,6 +197,19 @@ func TestAddingAndRemovingRestoresTheOriginalBytes(t *testing.T) {
 	})
 }
 
+func TestAddingAMasteringDisplay(t *testing.T) {
+	h := corpusHeader(t, "dcp/smpte/video.mxf")
+	original := marshal(t, h)
+	edited := apply(t, h, replace(t, original, "</aaf:RGBADescriptor>", `<TransferCharacteristic>SMPTEST2084</TransferCharacteristic>
+		<MasteringDisplayWhitePointChromaticity><type:X>15635</type:X><type:Y>16450</type:Y></MasteringDisplayWhitePointChromaticity>
+		<MasteringDisplayMaximumLuminance>10000000</MasteringDisplayMaximumLuminance></aaf:RGBADescriptor>`))
+	wantParts(t, marshal(t, edited), "<!-- TransferCharacteristic_SMPTEST2084 -->", "<type:Y>16450<", ">10000000<")
+	if !bytes.Contains(encode(t, edited), unhex("0004 3d13 4042")) {
+		t.Error("the white point is not stored as two UInt16")
+	}
+	wantSameBytes(t, h, apply(t, edited, original))
+}
+
 func TestVendorDataSurvivesEveryKindOfSave(t *testing.T) {
 	h := corpusHeader(t, "odd/private-metadata.mxf")
 	text := replace(t, marshal(t, h), "<PackageName>", "<PackageName>New ")

@@ -2,6 +2,7 @@ package regxml_test
 
 import (
 	"bytes"
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -161,7 +162,7 @@ func TestSymbol(t *testing.T) {
 
 func TestWriteSchemasReportsAFolderThatCannotBeMade(t *testing.T) {
 	file := tempFile(t, "file", "")
-	if _, ok := regxml.Builtin().WriteSchemas(file).(*os.PathError); !ok {
+	if _, ok := errors.AsType[*os.PathError](regxml.Builtin().WriteSchemas(file)); !ok {
 		t.Error("no error for a file in the folder's place")
 	}
 }

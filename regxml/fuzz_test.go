@@ -3,6 +3,7 @@ package regxml_test
 import (
 	"bytes"
 	"errors"
+	"slices"
 	"testing"
 
 	"github.com/mxffs/mxffs/internal/testenv"
@@ -12,6 +13,10 @@ import (
 
 type failer interface {
 	Fatalf(format string, args ...any)
+}
+
+func identical(p, q mxf.Property) bool {
+	return p.Tag == q.Tag && p.ID == q.ID && bytes.Equal(p.Value, q.Value)
 }
 
 // checkHeader checks that saving a header's own document changes nothing.
@@ -24,9 +29,16 @@ func checkHeader(t failer, d *regxml.Dictionary, h *mxf.Header) {
 	if err != nil {
 		t.Fatalf("%v\n%s", err, text)
 	}
-	if !edit.Header.Equal(h) {
-		after, _ := d.Marshal(edit.Header)
-		t.Fatalf("saving\n%s\ngave\n%s", text, after)
+	for i, s := range h.Sets {
+		if i >= len(edit.Header.Sets) {
+			t.Fatalf("saving loses sets:\n%s", text)
+		}
+		if got := edit.Header.Sets[i]; got.Key != s.Key || !bytes.Equal(got.Dark, s.Dark) || !slices.EqualFunc(got.Properties, s.Properties, identical) {
+			t.Fatalf("saving changes set %d\nfrom %v\n  to %v\n%s", i, s.Properties, got.Properties, text)
+		}
+	}
+	if len(edit.Header.Sets) > len(h.Sets) {
+		t.Fatalf("saving adds sets:\n%s", text)
 	}
 }
 

@@ -44,9 +44,10 @@ func (p *parser) value(e *xmlio.Element, t *dict.Type, old []byte, order byteOrd
 		if err := holdsOnlyElements(e); err != nil {
 			return nil, err
 		}
-		if t.Form == dict.FormRecord {
+		switch t.Form {
+		case dict.FormRecord:
 			return p.record(e, t, old, order)
-		} else if t.Form == dict.FormStringArray {
+		case dict.FormStringArray:
 			return p.stringArray(e, t, old, order)
 		}
 		return p.array(e, t, old, order)
