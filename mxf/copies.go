@@ -124,6 +124,10 @@ func (f *File) Header() (*Header, error) {
 	return head.Header, fault
 }
 
+// Unfinished reports whether Header, in its few reads, found the file cut or
+// still growing. Only Partitions can tell that a file is whole.
+func (f *File) Unfinished() bool { return f.unfinished }
+
 const finished = 3
 
 // finish ranks copies of the header metadata: closed counts for more than complete.
@@ -156,6 +160,7 @@ func (f *File) laterCopies(headFinished bool) ([]*Partition, error) {
 		if err != nil && !isFormatError(err) {
 			return nil, err
 		}
+		f.unfinished = err != nil && offset >= f.size-minPackSize
 		if err == nil && footer.HeaderByteCount > 0 && footer.finish() == finished {
 			found = append(found, &footer)
 		}
@@ -166,6 +171,7 @@ func (f *File) laterCopies(headFinished bool) ([]*Partition, error) {
 	if err := f.survey(); err != nil {
 		return nil, err
 	}
+	f.unfinished = f.damage != nil
 	for _, s := range slices.Backward(f.slots[1:]) {
 		if s.HeaderByteCount > 0 {
 			found = append(found, s.Partition)

@@ -26,12 +26,13 @@ type File struct {
 	rip   *rip    // nil if the file has none
 	slots []*slot // the partitions, as far as they are known
 
-	ripSought bool
-	surveyed  bool
-	damage    error   // why the survey stopped short
-	miscounts []error // byte counts that the survey corrected
-	header    *Header
-	segment   *segment // the last one used
+	ripSought  bool
+	unfinished bool
+	surveyed   bool
+	damage     error   // why the survey stopped short
+	miscounts  []error // byte counts that the survey corrected
+	header     *Header
+	segment    *segment // the last one used
 }
 
 // A slot is a partition whose pack may not have been read yet.

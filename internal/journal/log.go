@@ -171,6 +171,15 @@ func (l *Log) resume(name, next string) error {
 	return errors.Join(l.Truncate(l.end), l.disk.remove(next), l.disk.remove(beside(l.subject, newSuffix)))
 }
 
+// Trace tells the state of subject's journal in one look. It changes whenever the journal does, and is zero if there is none.
+func (d *Disk) Trace(subject string) [2]int64 {
+	info, err := d.Root.Lstat(beside(subject, logSuffix))
+	if err != nil {
+		return [2]int64{}
+	}
+	return [2]int64{info.Size() + 1, info.ModTime().UnixNano()}
+}
+
 // SetAside renames a foreign journal of subject, so that a new one can start. It returns the new name.
 func (d *Disk) SetAside(subject string) (string, error) {
 	aside := beside(subject, "."+time.Now().UTC().Format("20060102T150405.000")+orphanSuffix)

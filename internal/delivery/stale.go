@@ -1,0 +1,64 @@
+package delivery
+
+import (
+	"slices"
+
+	"github.com/google/uuid"
+
+	"github.com/mxffs/mxffs/internal/xmlio"
+)
+
+// followers are the elements that Reseal rewrites, by the root of the list that has them.
+var followers = map[string][]string{
+	rootCPL:    {"Hash", "IntrinsicDuration", "EssenceDescriptorList", "SourceEncoding", "MCASubDescriptors"},
+	rootOPL:    {},
+	rootPKL:    {"Hash", "Size", "Id", "IssueDate"},
+	"AssetMap": {"Length", "Id", "IssueDate"},
+}
+
+// SameButForSeals reports whether two texts are the same list, apart from what
+// follows from the files that it lists. One is then a stale copy of the other, not an edit.
+func SameButForSeals(a, b []byte) bool {
+	first, err := xmlio.Parse(a)
+	if err != nil {
+		return false
+	}
+	second, err := xmlio.Parse(b)
+	if err != nil {
+		return false
+	}
+	skipped, isList := followers[first.Root.Name.Local]
+	return isList && sameApartFrom(first.Root, second.Root, append([]string{"Signer", "Signature"}, skipped...))
+}
+
+func sameApartFrom(a, b *xmlio.Element, skipped []string) bool {
+	counted := func(e *xmlio.Element) []*xmlio.Element {
+		return slices.DeleteFunc(slices.Clone(e.Children), func(c *xmlio.Element) bool {
+			// A DCP's Language repeats its track file's.
+			return slices.Contains(skipped, c.Name.Local) || c.Name.Local == "Language" && e.Child("IntrinsicDuration") != nil
+		})
+	}
+	return a.Name == b.Name && a.Value() == b.Value() && slices.Equal(a.Attrs, b.Attrs) &&
+		slices.EqualFunc(counted(a), counted(b), func(x, y *xmlio.Element) bool { return sameApartFrom(x, y, skipped) })
+}
+
+// Unrelated reports whether two texts are plainly of different deliveries: two
+// CPLs with other Ids, or two PKLs or asset maps that have no asset in common.
+func Unrelated(a, b []byte) bool {
+	first, errA := xmlio.Parse(a)
+	second, errB := xmlio.Parse(b)
+	if errA != nil || errB != nil {
+		return false
+	}
+	ids := func(root *xmlio.Element) (found []uuid.UUID) {
+		if root.Name.Local == rootCPL {
+			return []uuid.UUID{idOf(root.Child("Id"))}
+		}
+		for _, asset := range root.Child("AssetList").All("Asset") {
+			found = append(found, idOf(asset.Child("Id")))
+		}
+		return found
+	}
+	own, others := ids(first.Root), ids(second.Root)
+	return own != nil && !slices.ContainsFunc(own, func(id uuid.UUID) bool { return slices.Contains(others, id) })
+}

@@ -1,0 +1,221 @@
+package tree
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"strings"
+	"sync"
+)
+
+// Progress is told of work as it is found and as it is done, in bytes or in files. Its methods may be called concurrently.
+type Progress interface {
+	Found(n int64)
+	Done(n int64)
+}
+
+// Contains reports whether a local path, which need not exist, is the source folder or lies in it.
+func (t *Tree) Contains(local string) bool { return t.only == "" && Within(t.dir, local) }
+
+// Within reports whether the local path inner, which need not exist, is outer or lies in it, links resolved.
+func Within(outer, inner string) bool {
+	rel, err := filepath.Rel(resolved(outer), resolved(inner))
+	return err == nil && rel != ".." && !strings.HasPrefix(rel, ".."+string(filepath.Separator))
+}
+
+func resolved(local string) string {
+	local, _ = filepath.Abs(local)
+	if real, err := filepath.EvalSymlinks(local); err == nil {
+		return real
+	}
+	if dir := filepath.Dir(local); dir != local {
+		return filepath.Join(resolved(dir), filepath.Base(local))
+	}
+	return local
+}
+
+type exporter struct {
+	*Tree
+	to       *os.Root
+	progress Progress
+
+	mu     sync.Mutex
+	faults []error
+}
+
+// Export writes the tree into a folder, with its modes and times, and counts
+// files to progress. It overwrites nothing: a file that is already there has to
+// be the same. It goes on after a fault, and returns them all.
+func (t *Tree) Export(dir string, progress Progress) []error {
+	if t.Contains(dir) {
+		return []error{fmt.Errorf("%s is inside the source", dir)}
+	}
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return []error{err}
+	}
+	to, err := os.OpenRoot(dir)
+	if err != nil {
+		return []error{err}
+	}
+	defer to.Close()
+	e := &exporter{Tree: t, to: to, progress: progress}
+	e.note(".", e.folder("."))
+	return e.faults
+}
+
+func (e *exporter) note(p string, err error) {
+	if err != nil {
+		e.mu.Lock()
+		defer e.mu.Unlock()
+		if len(e.faults) < maxProblems {
+			e.faults = append(e.faults, fmt.Errorf("%s: %w", p, err))
+		}
+	}
+}
+
+// chunk is how many frames one worker takes at a time.
+const chunk = 256
+
+func (e *exporter) folder(dir string) error {
+	l, err := e.List(dir)
+	if err != nil {
+		return err
+	}
+	files, err := openSmallFiles(e.to, dir)
+	if err != nil {
+		return err
+	}
+	defer files.close()
+	e.progress.Found(int64(l.Len()))
+	_ = inParallel((len(l.frames)+chunk-1)/chunk, func(c int) error { // faults are noted one by one
+		var text []byte
+		frames := l.frames[c*chunk : min((c+1)*chunk, len(l.frames))]
+		for _, n := range frames {
+			p := join(dir, frameName(n))
+			e.note(p, e.frame(files, p, &text))
+		}
+		e.progress.Done(int64(len(frames)))
+		return nil
+	})
+	for _, entry := range l.entries {
+		p := join(dir, entry.Name)
+		e.note(p, e.entry(p))
+		e.progress.Done(1)
+	}
+	return nil
+}
+
+func (e *exporter) frame(files smallFiles, p string, text *[]byte) error {
+	a, err := e.Stat(p)
+	if err != nil {
+		return err
+	}
+	if a.Size > maxDocument {
+		return e.entry(p)
+	}
+	*text = append((*text)[:0], make([]byte, a.Size)...)
+	if n, err := e.ReadAt(p, *text, 0); n != len(*text) || err != nil {
+		return errors.Join(io.ErrUnexpectedEOF, err)
+	}
+	if err = files.create(path.Base(p), *text, a); errors.Is(err, fs.ErrExist) {
+		return e.entry(p)
+	}
+	return err
+}
+
+func (e *exporter) entry(p string) error {
+	a, err := e.Stat(p)
+	if err != nil {
+		return err
+	}
+	switch a.Mode.Type() {
+	case fs.ModeDir:
+		if err := e.to.Mkdir(p, 0o700); err != nil && !errors.Is(err, fs.ErrExist) {
+			return err
+		}
+		if err := e.folder(p); err != nil {
+			return err
+		}
+		return setAttrs(e.to, p, a)
+	case fs.ModeSymlink:
+		link, err := e.Readlink(p)
+		if there, _ := e.to.Readlink(p); err != nil || there == link {
+			return err
+		}
+		return e.to.Symlink(link, p)
+	case 0:
+		return e.file(p, a)
+	}
+	return nil // pipes and devices hold no data
+}
+
+func setAttrs(root *os.Root, p string, a Attr) error {
+	if os.Geteuid() == 0 {
+		_ = root.Lchown(p, int(a.UID), int(a.GID)) // some file systems keep no owners
+	}
+	err := root.Chtimes(p, a.MTime, a.MTime)
+	if chmodErr := root.Chmod(p, a.Mode&^fs.ModeType); !errors.Is(chmodErr, fs.ErrPermission) {
+		err = errors.Join(err, chmodErr)
+	}
+	return err
+}
+
+var errDiffers = errors.New("a different file is already there, and is not overwritten")
+
+func (e *exporter) file(p string, a Attr) error {
+	h, err := e.Open(p, os.O_RDONLY, 0, Caller{})
+	if err != nil {
+		return err
+	}
+	defer h.Close()
+	from := Reader(h)
+	if h.File() != nil {
+		from = h.File() // so that the kernel copies
+	}
+	if info, err := e.to.Lstat(p); err == nil {
+		if same, err := sameAs(e.to, p, info, a.Size, from); !same {
+			return errors.Join(errDiffers, err)
+		}
+		return nil
+	}
+	f, err := e.to.OpenFile(p, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	if err != nil {
+		return err
+	}
+	n, err := io.Copy(f, from)
+	if err == nil && n != a.Size {
+		err = errors.New("it changed while it was being copied")
+	}
+	if err = errors.Join(err, f.Close()); err != nil {
+		return errors.Join(err, e.to.Remove(p))
+	}
+	return setAttrs(e.to, p, a)
+}
+
+// sameAs reports whether the file at p holds exactly the size bytes of r.
+func sameAs(root *os.Root, p string, info fs.FileInfo, size int64, r io.Reader) (bool, error) {
+	if !info.Mode().IsRegular() || info.Size() != size {
+		return false, nil
+	}
+	f, err := root.Open(p)
+	if err != nil {
+		return false, err
+	}
+	defer f.Close()
+	a, b := make([]byte, min(size, hashStep)), make([]byte, min(size, hashStep))
+	for ; size > 0; size -= int64(len(a)) {
+		a, b = a[:min(size, int64(len(a)))], b[:min(size, int64(len(b)))]
+		if _, err := io.ReadFull(f, a); err != nil {
+			return false, err
+		}
+		if _, err := io.ReadFull(r, b); err != nil || !bytes.Equal(a, b) {
+			return false, err
+		}
+	}
+	return true, nil
+}

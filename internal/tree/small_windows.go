@@ -1,0 +1,30 @@
+package tree
+
+import (
+	"errors"
+	"os"
+)
+
+// A smallFiles is a folder in which very many small files are read or made.
+type smallFiles struct{ dir *os.Root }
+
+func openSmallFiles(root *os.Root, p string) (smallFiles, error) {
+	dir, err := root.OpenRoot(p)
+	return smallFiles{dir}, err
+}
+
+func (s smallFiles) close() { s.dir.Close() }
+
+func (s smallFiles) read(into []byte, name string) ([]byte, error) {
+	data, err := s.dir.ReadFile(name)
+	return append(into, data...), err
+}
+
+func (s smallFiles) create(name string, data []byte, a Attr) error {
+	f, err := s.dir.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return err
+	}
+	_, err = f.Write(data)
+	return errors.Join(err, f.Close(), s.dir.Chtimes(name, a.MTime, a.MTime), s.dir.Chmod(name, a.Mode.Perm()))
+}
