@@ -68,7 +68,7 @@ func (s *Set) equal(t *Set) bool {
 // same reports whether p and q are the same property, whatever their values.
 func (p Property) same(q Property) bool {
 	if p.ID == (UL{}) || q.ID == (UL{}) {
-		return p.Tag == q.Tag && p.Tag != 0
+		return p.Tag == q.Tag && (p.Tag != 0 || p.ID == q.ID)
 	}
 	return p.ID.Is(q.ID)
 }

@@ -212,7 +212,7 @@ func (h *Header) encode(offset int64) ([]byte, error) {
 		if values[i], err = t.value(s); err != nil {
 			return nil, err
 		}
-		dark = dark || s.Dark != nil
+		dark = dark || s.Dark != nil && s.Key != keyAvidDirectory
 	}
 	// Entries at the end that this edit left unused go, so that taking back an addition
 	// restores the primer. Dark packets may use any entry.

@@ -24,17 +24,18 @@ func (t *Tree) Contains(local string) bool { return t.only == "" && Within(t.dir
 
 // Within reports whether the local path inner, which need not exist, is outer or lies in it, links resolved.
 func Within(outer, inner string) bool {
-	rel, err := filepath.Rel(resolved(outer), resolved(inner))
+	rel, err := filepath.Rel(Resolved(outer), Resolved(inner))
 	return err == nil && rel != ".." && !strings.HasPrefix(rel, ".."+string(filepath.Separator))
 }
 
-func resolved(local string) string {
+// Resolved returns the absolute form of a local path, which need not exist, with its links resolved.
+func Resolved(local string) string {
 	local, _ = filepath.Abs(local)
 	if real, err := filepath.EvalSymlinks(local); err == nil {
 		return real
 	}
 	if dir := filepath.Dir(local); dir != local {
-		return filepath.Join(resolved(dir), filepath.Base(local))
+		return filepath.Join(Resolved(dir), filepath.Base(local))
 	}
 	return local
 }
@@ -45,36 +46,38 @@ type exporter struct {
 	progress Progress
 
 	mu     sync.Mutex
+	files  int
 	faults []error
 }
 
 // Export writes the tree into a folder, with its modes and times, and counts
 // files to progress. It overwrites nothing: a file that is already there has to
-// be the same. It goes on after a fault, and returns them all.
-func (t *Tree) Export(dir string, progress Progress) []error {
+// be the same. It goes on after a fault, and returns the files
+// that are in place and all the faults.
+func (t *Tree) Export(dir string, progress Progress) (files int, faults []error) {
 	if t.Contains(dir) {
-		return []error{fmt.Errorf("%s is inside the source", dir)}
+		return 0, []error{fmt.Errorf("%s is inside the source", dir)}
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return []error{err}
+		return 0, []error{err}
 	}
 	to, err := os.OpenRoot(dir)
 	if err != nil {
-		return []error{err}
+		return 0, []error{err}
 	}
 	defer to.Close()
 	e := &exporter{Tree: t, to: to, progress: progress}
-	e.note(".", e.folder("."))
-	return e.faults
+	e.note(".", e.folder("."), false)
+	return e.files, e.faults
 }
 
-func (e *exporter) note(p string, err error) {
-	if err != nil {
-		e.mu.Lock()
-		defer e.mu.Unlock()
-		if len(e.faults) < maxProblems {
-			e.faults = append(e.faults, fmt.Errorf("%s: %w", p, err))
-		}
+func (e *exporter) note(p string, err error, isFile bool) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if err != nil && len(e.faults) < maxProblems {
+		e.faults = append(e.faults, fmt.Errorf("%s: %w", p, err))
+	} else if err == nil && isFile {
+		e.files++
 	}
 }
 
@@ -97,14 +100,14 @@ func (e *exporter) folder(dir string) error {
 		frames := l.frames[c*chunk : min((c+1)*chunk, len(l.frames))]
 		for _, n := range frames {
 			p := join(dir, frameName(n))
-			e.note(p, e.frame(files, p, &text))
+			e.note(p, e.frame(files, p, &text), true)
 		}
 		e.progress.Done(int64(len(frames)))
 		return nil
 	})
 	for _, entry := range l.entries {
 		p := join(dir, entry.Name)
-		e.note(p, e.entry(p))
+		e.note(p, e.entry(p), !entry.Type.IsDir())
 		e.progress.Done(1)
 	}
 	return nil

@@ -255,3 +255,16 @@ func (t *Tree) SyncPath(p string) error {
 	}
 	return nil
 }
+
+// IsReady reports whether reading from h takes no longer than the storage does.
+func IsReady(h Handle) bool {
+	s, isSnapshot := h.(*snapshot)
+	if !isSnapshot {
+		return true
+	}
+	if !s.mu.TryLock() {
+		return false
+	}
+	defer s.mu.Unlock()
+	return s.data != nil
+}

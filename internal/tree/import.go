@@ -55,8 +55,8 @@ func (i Import) Run(dir, target string) []error {
 	single := ""
 	if info, err := os.Stat(target); isMXFName(filepath.Base(target)) && (err != nil || !info.IsDir()) {
 		target, single = filepath.Dir(target), filepath.Base(target)
-	} else if isMXFName(filepath.Base(resolved(dir))) && r.isArchivedMaster(".") {
-		single = filepath.Base(resolved(dir))
+	} else if isMXFName(filepath.Base(Resolved(dir))) && r.isArchivedMaster(".") {
+		single = filepath.Base(Resolved(dir))
 	}
 	if Within(dir, target) && single == "" {
 		return []error{fmt.Errorf("%s is inside %s", target, dir)}

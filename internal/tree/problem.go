@@ -31,7 +31,14 @@ const (
 	Refused ProblemKind = "refused"
 	// Stuck is work that is accepted but cannot be finished as things are.
 	Stuck ProblemKind = "stuck"
+	// Dropped is work that was accepted and then given up. Its texts are kept.
+	Dropped ProblemKind = "dropped"
 )
+
+// AnyLost reports whether any of the problems is about work that was accepted.
+func AnyLost(problems []Problem) bool {
+	return slices.ContainsFunc(problems, func(p Problem) bool { return p.Kind != Refused })
+}
 
 var startsWithPlace = regexp.MustCompile(`^\d+:\d+: `)
 

@@ -71,13 +71,13 @@ func (m *master) giveUp(why string, all bool) error {
 	}
 	if m.isNew() {
 		if kept != "" {
-			m.tree.problems.add(m.tree, Problem{m.path, Refused, why + "; the file was not made", kept})
+			m.tree.problems.add(m.tree, Problem{m.path, Dropped, why + "; the file was not made", kept})
 		}
 		m.keepScratch()
 		m.checked = time.Time{}
 		return m.removeJournal()
 	}
-	m.tree.problems.add(m.tree, Problem{m.path, Refused, why + "; the original frames stay", kept})
+	m.tree.problems.add(m.tree, Problem{m.path, Dropped, why + "; the original frames stay", kept})
 	w.held = ""
 	if err := m.revert(everything); err != nil || !all {
 		return err
@@ -112,5 +112,5 @@ func (m *master) abandon(why string) {
 		t.Log.Warn("the journal could not be removed", "file", m.path, "cause", err)
 	}
 	m.dropView()
-	t.problems.add(t, Problem{m.path, Refused, why, kept})
+	t.problems.add(t, Problem{m.path, Dropped, why, kept})
 }

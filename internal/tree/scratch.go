@@ -180,7 +180,7 @@ func (m *master) keepScratch() {
 	if failed != nil {
 		message += ", and not all could be kept: " + failed.Error()
 	}
-	t.problems.add(t, Problem{m.path, Refused, message, path.Join(kept, m.path)})
+	t.problems.add(t, Problem{m.path, Dropped, message, path.Join(kept, m.path)})
 }
 
 // dropDerivedScratch removes the copies of read-only documents that a new master was given, now that it has its own.

@@ -150,3 +150,22 @@ func openDir(root *os.Root, p string) (*os.File, error) {
 	}
 	return os.NewFile(uintptr(fd), filepath.Join(root.Name(), p)), nil
 }
+
+// Apply makes the changes to an open real file. Times are kept to the microsecond.
+func (c Changes) Apply(f *os.File) error {
+	if c.UID != nil || c.GID != nil {
+		if err := f.Chown(c.owner()); err != nil {
+			return err
+		}
+	}
+	if c.Mode != nil {
+		if err := f.Chmod(*c.Mode); err != nil {
+			return err
+		}
+	}
+	if c.MTime.IsZero() {
+		return nil
+	}
+	mtime := unix.NsecToTimeval(c.MTime.UnixNano())
+	return unix.Futimes(int(f.Fd()), []unix.Timeval{mtime, mtime})
+}

@@ -1,0 +1,80 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/mxffs/mxffs/internal/tree"
+)
+
+const withoutMedia = "picture and sound are not in the tree; add --media to archive them too"
+
+func exportCommand() *cobra.Command {
+	var flags treeFlags
+	c := &cobra.Command{
+		Use:   "export SOURCE DIR",
+		Short: "Write the tree that a mount would show, without FUSE",
+		Long: `Export writes the tree that a mount of SOURCE would show into DIR, with its
+modes and times. It overwrites nothing: a file that is already there has to be the same.`,
+		Example: "  mxffs export --media delivery/ archive/",
+		Args:    cobra.ExactArgs(2),
+		RunE: action(func(args []string) error {
+			t, err := flags.open(args[0])
+			if err != nil {
+				return err
+			}
+			defer t.Close()
+			meter := newMeter("exporting", false)
+			written, faults := t.Export(args[1], meter)
+			meter.close()
+			if complain("exported %s to %s", plural(written, "file"), args[1]); !t.Media {
+				complain(withoutMedia)
+			}
+			return report(faults)
+		}),
+	}
+	flags.reading(c)
+	flags.listing(c)
+	flags.media(c)
+	return c
+}
+
+func importCommand() *cobra.Command {
+	var flags treeFlags
+	var dryRun bool
+	c := &cobra.Command{
+		Use:   "import DIR TARGET",
+		Short: "Apply a tree's documents to TARGET, creating what is missing",
+		Long: `Import is the reverse of export. Files that TARGET lacks are restored from the
+archived media or, for ISXD, built from their XML. Documents that differ are
+applied as saves. It prints each change, and never overwrites an unrelated file.
+
+If TARGET has an MXF file's name, DIR is that one file's directory, or a folder of frames.`,
+		Example: `  mxffs import archive/ restored/
+  mxffs import --dry-run archive/ delivery/
+  mxffs import --edit-rate 25 frames/ new.mxf`,
+		Args: cobra.ExactArgs(2),
+		RunE: action(func(args []string) error {
+			options, err := flags.options()
+			if err != nil {
+				return err
+			}
+			changes := 0
+			faults := tree.Import{
+				Options: options, DryRun: dryRun,
+				Changed: func(p, what string) { changes++; result("%s: %s", p, what) },
+				Noted:   func(p, what string) { complain("%s: left alone: %s", p, what) },
+			}.Run(args[0], args[1])
+			if dryRun {
+				complain("dry run: %s would be made", plural(changes, "change"))
+			} else if changes == 0 && len(faults) == 0 {
+				complain("nothing to change")
+			}
+			return report(faults)
+		}),
+	}
+	c.Flags().BoolVarP(&dryRun, "dry-run", "n", false, "say what would change, and change nothing")
+	flags.reading(c)
+	flags.listing(c)
+	flags.saving(c)
+	return c
+}

@@ -1,0 +1,155 @@
+//go:build unix
+
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mxffs/mxffs/fs"
+	"github.com/mxffs/mxffs/internal/tree"
+)
+
+// ask puts a request to a mount, and says how to get out of one that is dead.
+func ask(mountpoint string, request fs.Request) (fs.Reply, error) {
+	reply, err := fs.Ask(mountpoint, request)
+	if errors.Is(err, fs.ErrDead) {
+		err = fmt.Errorf("%w; run `mxffs unmount %s`, then mount with --rw to finish any saves", err, mountpoint)
+	}
+	return reply, err
+}
+
+func reportProblems(reply fs.Reply) error {
+	err := report(reply.Problems)
+	if reply.Omitted > 0 {
+		complain("%s not shown; see the mount's log", plural(reply.Omitted, "problem"))
+		return errReported
+	}
+	return err
+}
+
+func syncCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "sync MOUNTPOINT",
+		Short: "Wait until every save is in the MXF files and lists",
+		Long: `Sync waits until every save is in the MXF files and the delivery's lists. It fails,
+naming them, if any save was refused since the last sync, or is stuck. Shells
+ignore errors from close, so scripts should end with it.`,
+		Example: `  sed -i 's/>en</>de</' mnt/audio.mxf/header.xml && mxffs sync mnt/`,
+		Args:    cobra.ExactArgs(1),
+		RunE: action(func(args []string) error {
+			reply, err := ask(args[0], fs.Sync)
+			if err != nil {
+				return err
+			}
+			return reportProblems(reply)
+		}),
+	}
+}
+
+func statusCommand() *cobra.Command {
+	var asJSON bool
+	c := &cobra.Command{
+		Use:     "status MOUNTPOINT",
+		Short:   "Show pending work, progress and refusals",
+		Example: "  watch mxffs status mnt/",
+		Args:    cobra.ExactArgs(1),
+		RunE: action(func(args []string) error {
+			reply, err := ask(args[0], fs.Status)
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				return printJSON(reply)
+			}
+			printStatus(reply)
+			return nil
+		}),
+	}
+	c.Flags().BoolVar(&asJSON, "json", false, "print the status as JSON")
+	return c
+}
+
+func printStatus(reply fs.Reply) {
+	mode := "read-only"
+	if reply.Writable {
+		mode = "writable"
+	}
+	if result("source: %s (%s, process %d)", reply.Source, mode, reply.PID); reply.Log != "" {
+		result("log: %s", reply.Log)
+	}
+	for _, p := range reply.Pending {
+		line := fmt.Sprintf("pending: %s: %s, %s", p.Path, plural(p.Documents, "document"), p.Phase)
+		if p.Total > 0 {
+			line += fmt.Sprintf(" %d%%", min(100, 100*p.Done/p.Total))
+		}
+		result("%s", line)
+	}
+	for _, p := range reply.Problems {
+		fmt.Printf("%s: %s\n", coloured(string(p.Kind), red), printable(p.String()))
+	}
+	if reply.Omitted > 0 {
+		result("and %d more", reply.Omitted)
+	} else if len(reply.Pending) == 0 {
+		result("nothing is pending")
+	}
+}
+
+func unmountCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "unmount MOUNTPOINT",
+		Short: "Finish pending work, then unmount",
+		Long: `Unmount finishes pending work, then unmounts. What cannot be applied, such as frames
+beyond a gap, is kept where the message says. It also clears a mount whose process has died.`,
+		Example: "  mxffs unmount mnt/",
+		Aliases: []string{"umount"},
+		Args:    cobra.ExactArgs(1),
+		RunE:    action(func(args []string) error { return unmount(args[0]) }),
+	}
+}
+
+func unmount(given string) error {
+	reply, err := fs.Ask(given, fs.Finish)
+	mountpoint := tree.Resolved(given)
+	if errors.Is(err, fs.ErrDead) {
+		complain("the mount's process had ended; the next mount with --rw finishes any saves in its journals")
+		return fs.Detach(mountpoint, true)
+	}
+	if err != nil {
+		return err
+	}
+	// Refusals were reported to their editors; only what was accepted and is not in the files fails an unmount.
+	problems := reportProblems(reply)
+	if reply.Omitted == 0 && !tree.AnyLost(reply.Problems) {
+		problems = nil
+	}
+	// The kernel closes files a moment after their programs end.
+	for tries := 0; ; tries++ {
+		if err = fs.Detach(mountpoint, false); err == nil || tries == 20 {
+			break
+		}
+		time.Sleep(25 * time.Millisecond)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot unmount %s: %w; the work is done, but a program still has a file or its current folder there", given, err)
+	}
+	awaitExit(reply.PID)
+	return problems
+}
+
+// awaitExit waits, for a while, until the mount's process has let go of the source.
+func awaitExit(pid int) {
+	for deadline := time.Now().Add(5 * time.Second); pid > 0 && time.Now().Before(deadline); time.Sleep(2 * time.Millisecond) {
+		// A process that nobody has waited for yet is still there, as a zombie.
+		state, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
+		if syscall.Kill(pid, 0) != nil || strings.Contains(string(state), ") Z ") {
+			return
+		}
+	}
+}

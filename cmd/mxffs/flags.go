@@ -1,0 +1,129 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/structural"
+	"github.com/mxffs/mxffs/internal/tree"
+	"github.com/mxffs/mxffs/regxml"
+)
+
+// treeFlags are the flags that say how a source is shown and saved.
+type treeFlags struct {
+	tree.Options
+	dictionaries       []string
+	lists, editRate    string
+	signKey, signChain string
+}
+
+func (f *treeFlags) reading(c *cobra.Command) {
+	c.Flags().StringArrayVar(&f.dictionaries, "dict", nil, "also load this meta dictionary `FILE`, or folder of SMPTE registers (repeatable)")
+}
+
+var flavors = []string{string(delivery.Auto), string(delivery.DCP), string(delivery.IMF), string(delivery.None)}
+
+func (f *treeFlags) listing(c *cobra.Command) {
+	c.Flags().StringVar(&f.lists, "lists", string(delivery.Auto), "`KIND` of synthesized lists: "+strings.Join(flavors, ", "))
+	_ = c.RegisterFlagCompletionFunc("lists", cobra.FixedCompletions(flavors, cobra.ShellCompDirectiveNoFileComp)) // the flag exists
+}
+
+func (f *treeFlags) media(c *cobra.Command) {
+	c.Flags().BoolVar(&f.Media, "media", false, "put each MXF file itself in its directory")
+}
+
+func (f *treeFlags) signing(c *cobra.Command) {
+	c.Flags().StringVar(&f.signKey, "sign-key", "", "sign changed lists with the RSA key in this PEM `FILE`")
+	c.Flags().StringVar(&f.signChain, "sign-chain", "", "the signer's certificate chain, a PEM `FILE`")
+	c.Flags().BoolVar(&f.Policy.DropSignatures, "drop-signatures", false, "remove the signatures that an edit would break")
+	c.MarkFlagsRequiredTogether("sign-key", "sign-chain")
+	c.MarkFlagsMutuallyExclusive("sign-key", "drop-signatures")
+}
+
+func (f *treeFlags) saving(c *cobra.Command) {
+	f.signing(c)
+	c.Flags().BoolVar(&f.NoStamp, "no-stamp", false, "add no Identification, date or generation ID to edited files")
+	c.Flags().StringVar(&f.editRate, "edit-rate", "24", "`RATE` of new ISXD track files, such as 25 or 24000/1001")
+}
+
+// decimalRates are the rates that people write rounded.
+var decimalRates = map[string]string{"23.976": "24000/1001", "23.98": "24000/1001", "29.97": "30000/1001", "59.94": "60000/1001"}
+
+func parseRate(text string) (structural.Rational, error) {
+	if exact, ok := decimalRates[text]; ok {
+		text = exact
+	}
+	terms := strings.FieldsFunc(text, func(r rune) bool { return r == '/' || r == ' ' })
+	if len(terms) == 1 {
+		terms = append(terms, "1")
+	}
+	if len(terms) == 2 {
+		num, numErr := strconv.ParseInt(terms[0], 10, 32)
+		den, denErr := strconv.ParseInt(terms[1], 10, 32)
+		if rate := (structural.Rational{Num: int32(num), Den: int32(den)}); errors.Join(numErr, denErr) == nil && rate.Valid() {
+			return rate, nil
+		}
+	}
+	return structural.Rational{}, misuse{fmt.Errorf("--edit-rate %q is not a rate such as 25 or 24000/1001", text)}
+}
+
+// check finds the flags whose values are a misuse.
+func (f *treeFlags) check() (err error) {
+	if f.lists != "" && !slices.Contains(flavors, f.lists) {
+		return misuse{fmt.Errorf("--lists %q is not one of %s", f.lists, strings.Join(flavors, ", "))}
+	}
+	if f.editRate != "" {
+		f.EditRate, err = parseRate(f.editRate)
+	}
+	return err
+}
+
+// options checks the flags and loads what they name.
+func (f *treeFlags) options() (o tree.Options, err error) {
+	if err := f.check(); err != nil {
+		return o, err
+	}
+	o = f.Options
+	o.Version, o.Lists, o.KeepDir = currentVersion(), delivery.Flavor(f.lists), stateDir("kept")
+	if dir, err := os.UserCacheDir(); err == nil {
+		o.CacheDir = filepath.Join(dir, "mxffs")
+	}
+	if f.dictionaries != nil {
+		if o.Dictionary, err = regxml.Load(f.dictionaries...); err != nil {
+			return o, err
+		}
+	}
+	if f.signKey != "" {
+		o.Policy.Signer, err = delivery.LoadSigner(f.signKey, f.signChain)
+	}
+	return o, err
+}
+
+func (f *treeFlags) open(source string) (*tree.Tree, error) {
+	o, err := f.options()
+	if err != nil {
+		return nil, err
+	}
+	return tree.Open(source, o)
+}
+
+// stateDir returns a folder for what must outlast the cache: logs, and texts that were not saved. It is "" if the user has no home.
+func stateDir(name string) string {
+	dir := os.Getenv("XDG_STATE_HOME")
+	if !filepath.IsAbs(dir) {
+		home, err := os.UserHomeDir()
+		if err != nil {
+			return ""
+		}
+		dir = filepath.Join(home, ".local", "state")
+	}
+	return filepath.Join(dir, "mxffs", name)
+}

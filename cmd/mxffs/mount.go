@@ -1,0 +1,155 @@
+//go:build unix
+
+package main
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/signal"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mxffs/mxffs/fs"
+	"github.com/mxffs/mxffs/internal/tree"
+)
+
+func mountCommands() []*cobra.Command {
+	return []*cobra.Command{mountCommand(), unmountCommand(), syncCommand(), statusCommand()}
+}
+
+type mountFlags struct {
+	treeFlags
+	foreground bool
+	kernel     []string
+}
+
+func mountCommand() *cobra.Command {
+	var flags mountFlags
+	c := &cobra.Command{
+		Use:   "mount SOURCE MOUNTPOINT",
+		Short: "Show a folder, or one MXF file, with each MXF file as a directory",
+		Long: `Mount shows SOURCE at MOUNTPOINT, which it creates, and returns once that answers.
+The mount is read-only unless --rw is given. SIGINT and SIGTERM finish pending work and unmount.`,
+		Example: `  mxffs mount delivery/ mnt/
+  mxffs mount --rw delivery/ mnt/ && vim mnt/audio.mxf/header.xml
+  mxffs mount --media delivery/ mnt/ && rsync -a mnt/ archive/`,
+		Args: cobra.ExactArgs(2),
+		RunE: action(func(args []string) error {
+			if err := errors.Join(flags.takeOwnOptions(), flags.check()); err != nil {
+				return err
+			}
+			if isBackground() {
+				syscall.CloseOnExec(readyDescriptor)
+			}
+			if flags.foreground || isBackground() {
+				return flags.serve(args[0], args[1])
+			}
+			return startInBackground()
+		}),
+	}
+	c.Flags().BoolVar(&flags.Writable, "rw", false, "let documents be saved")
+	c.Flags().BoolVarP(&flags.foreground, "foreground", "f", false, "stay in the foreground, and log to stderr")
+	c.Flags().StringSliceVarP(&flags.kernel, "options", "o", nil, "FUSE mount `OPTS`, such as allow_other")
+	flags.reading(c)
+	flags.listing(c)
+	flags.media(c)
+	flags.saving(c)
+	return c
+}
+
+// takeOwnOptions acts on the mount options that are not for the kernel.
+func (f *mountFlags) takeOwnOptions() error {
+	f.Shared = slices.Contains(f.kernel, "allow_other")
+	if slices.Contains(f.kernel, "ro") && f.Writable || slices.Contains(f.kernel, "rw") && !f.Writable {
+		return misuse{errors.New("a mount is writable with --rw and read-only without, whatever -o says")}
+	}
+	f.kernel = slices.DeleteFunc(f.kernel, func(o string) bool {
+		return slices.Contains([]string{"allow_other", "ro", "rw", "default_permissions", ""}, o)
+	})
+	return nil
+}
+
+func prepareMountpoint(t *tree.Tree, mountpoint string) error {
+	if _, err := fs.Ask(mountpoint, fs.Status); err == nil {
+		return fmt.Errorf("%s is mounted already", mountpoint)
+	} else if errors.Is(err, fs.ErrDead) {
+		return fmt.Errorf("%w; run `mxffs unmount %s` first", err, mountpoint)
+	}
+	if t.Contains(mountpoint) {
+		return fmt.Errorf("the mount point %s is inside the source", mountpoint)
+	}
+	if tree.Within(mountpoint, t.Source()) {
+		return fmt.Errorf("the source is inside the mount point %s", mountpoint)
+	}
+	return os.MkdirAll(mountpoint, 0o777)
+}
+
+func (f *mountFlags) serve(source, given string) error {
+	mountpoint, log := tree.Resolved(given), os.Stderr
+	options := fs.Options{Kernel: f.kernel}
+	if isBackground() {
+		var err error
+		if log, err = openLog(mountpoint); err != nil {
+			return err
+		}
+		options.LogFile = log.Name()
+	}
+	f.Log = slog.New(slog.NewTextHandler(log, nil))
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP)
+	signal.Ignore(syscall.SIGPIPE)
+	t, err := f.open(source)
+	if err != nil {
+		return err
+	}
+	var server *fs.Server
+	if err = prepareMountpoint(t, given); err == nil {
+		server, err = fs.Mount(t, mountpoint, options)
+	}
+	if err != nil {
+		_ = report(t.Close()) // the cause of the failure comes last
+		return err
+	}
+	announce(t, source, given)
+	if isBackground() {
+		detach(log)
+		t.Log.Info("mounted", "source", t.Source(), "mountpoint", mountpoint, "writable", t.Writable, "version", currentVersion())
+	}
+	select {
+	case <-server.Done():
+	case received := <-signals:
+		t.Log.Info("finishing pending work", "signal", received.String())
+		signal.Reset(syscall.SIGINT) // a second one ends it at once; the journals keep the work
+		t.Sync()
+		err = server.Unmount()
+	}
+	problems := t.Close()
+	if reported := report(problems); err == nil && tree.AnyLost(problems) {
+		return reported
+	}
+	return err
+}
+
+func announce(t *tree.Tree, source, mountpoint string) {
+	mode := "read-only"
+	if t.Writable {
+		mode = "writable"
+	}
+	census := t.Census()
+	found := []string{plural(census.Files, "MXF file")}
+	if census.Packages > 0 {
+		found = append(found, plural(census.Packages, "package"))
+	}
+	if !census.Complete {
+		found[0] = "at least " + found[0]
+	}
+	complain("mounted %s on %s, %s: %s", source, mountpoint, mode, strings.Join(found, ", "))
+	if !t.Media {
+		complain(withoutMedia)
+	}
+}

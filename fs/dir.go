@@ -1,0 +1,184 @@
+//go:build unix
+
+package fs
+
+import (
+	"syscall"
+
+	"github.com/hanwen/go-fuse/v2/fuse"
+
+	"github.com/mxffs/mxffs/internal/tree"
+)
+
+func (f *fileSystem) OpenDir(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenOut) fuse.Status {
+	n, _ := f.node(in.NodeId)
+	if n == nil {
+		return fuse.ENOENT
+	}
+	out.Fh = f.register(n, &handle{})
+	f.mu.RLock()
+	defer f.mu.RUnlock()
+	if !f.tree.Writable && f.watched[n] != nil {
+		out.OpenFlags = fuse.FOPEN_CACHE_DIR | fuse.FOPEN_KEEP_CACHE
+	}
+	return fuse.OK
+}
+
+func (f *fileSystem) ReleaseDir(in *fuse.ReleaseIn) { f.unregister(in.Fh) }
+
+func (f *fileSystem) FsyncDir(_ <-chan struct{}, in *fuse.FsyncIn) fuse.Status {
+	_, p := f.node(in.NodeId)
+	if p == "" {
+		return fuse.OK
+	}
+	return f.status(p, f.tree.SyncPath(p))
+}
+
+// listing returns what an open directory holds. It is taken at the start, and then stays as it is.
+func (f *fileSystem) listing(in *fuse.ReadIn) (*node, string, *tree.Listing, error) {
+	f.mu.RLock()
+	h := f.handles[in.Fh]
+	if h == nil {
+		f.mu.RUnlock()
+		return nil, "", nil, syscall.EBADF
+	}
+	l, p := h.listing, h.node.path()
+	f.mu.RUnlock()
+	if l != nil && in.Offset > 0 {
+		return h.node, p, l, nil
+	}
+	if p == "" {
+		return nil, "", nil, syscall.ENOENT
+	}
+	l, err := f.tree.List(p)
+	if err != nil {
+		return nil, p, nil, err
+	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if h.listing = l; f.watched[h.node] != nil {
+		f.watched[h.node].listing = l
+	}
+	return h.node, p, l, nil
+}
+
+var dots = [...]string{".", ".."}
+
+// readDir calls add for the entries from an offset on, until it reports that the buffer is full.
+func (f *fileSystem) readDir(in *fuse.ReadIn, add func(dir *node, p string, position int, e fuse.DirEntry, costly bool) bool) fuse.Status {
+	dir, p, l, err := f.listing(in)
+	if err != nil {
+		return f.status(p, err)
+	}
+	for i := in.Offset; i < uint64(len(dots)+l.Len()); i++ {
+		e, position := tree.Entry{Costly: true}, int(i)-len(dots)
+		out := fuse.DirEntry{Mode: syscall.S_IFDIR, Off: i + 1}
+		if position < 0 {
+			out.Name = dots[i]
+		} else {
+			e = l.At(position)
+			out.Name, out.Mode, out.Ino = e.Name, typeBits(e.Type), e.Inode
+		}
+		if !add(dir, p, position, out, e.Costly) {
+			break
+		}
+	}
+	return fuse.OK
+}
+
+func (f *fileSystem) ReadDir(_ <-chan struct{}, in *fuse.ReadIn, out *fuse.DirEntryList) fuse.Status {
+	return f.readDir(in, func(_ *node, _ string, _ int, e fuse.DirEntry, _ bool) bool { return out.AddDirEntry(e) })
+}
+
+func (f *fileSystem) ReadDirPlus(_ <-chan struct{}, in *fuse.ReadIn, out *fuse.DirEntryList) fuse.Status {
+	return f.readDir(in, func(dir *node, p string, position int, e fuse.DirEntry, costly bool) bool {
+		entry := out.AddDirLookupEntry(e)
+		if entry == nil || costly || p == "" {
+			return entry != nil
+		}
+		// An entry without attributes is looked up when it is wanted, and fails then if it has to.
+		if a, err := f.tree.Stat(join(p, e.Name)); err == nil {
+			f.introduce(dir, e.Name, position, &a, entry)
+		}
+		return true
+	})
+}
+
+// make runs an operation that makes a name, and tells the kernel of the result.
+func (f *fileSystem) make(in *fuse.InHeader, name string, out *fuse.EntryOut, do func(p string, c tree.Caller) error) fuse.Status {
+	_, p, status := f.child(in.NodeId, name)
+	if !status.Ok() {
+		return status
+	}
+	if err := do(p, callerOf(in)); err != nil {
+		return f.status(p, err)
+	}
+	return f.Lookup(nil, in, name, out)
+}
+
+func (f *fileSystem) Mkdir(_ <-chan struct{}, in *fuse.MkdirIn, name string, out *fuse.EntryOut) fuse.Status {
+	return f.make(&in.InHeader, name, out, func(p string, c tree.Caller) error { return f.tree.Mkdir(p, modeOf(in.Mode), c) })
+}
+
+func (f *fileSystem) Symlink(_ <-chan struct{}, in *fuse.InHeader, to, name string, out *fuse.EntryOut) fuse.Status {
+	return f.make(in, name, out, func(p string, c tree.Caller) error { return f.tree.Symlink(p, to, c) })
+}
+
+func (f *fileSystem) Link(_ <-chan struct{}, in *fuse.LinkIn, name string, out *fuse.EntryOut) fuse.Status {
+	_, from := f.node(in.Oldnodeid)
+	if from == "" {
+		return fuse.ENOENT
+	}
+	return f.make(&in.InHeader, name, out, func(p string, c tree.Caller) error { return f.tree.Link(from, p, c) })
+}
+
+func (f *fileSystem) remove(in *fuse.InHeader, name string, do func(string, tree.Caller) error) fuse.Status {
+	dir, p, status := f.child(in.NodeId, name)
+	if !status.Ok() {
+		return status
+	}
+	if err := do(p, callerOf(in)); err != nil {
+		return f.status(p, err)
+	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	dir.children[name].detach()
+	return fuse.OK
+}
+
+func (f *fileSystem) Unlink(_ <-chan struct{}, in *fuse.InHeader, name string) fuse.Status {
+	return f.remove(in, name, f.tree.Remove)
+}
+
+func (f *fileSystem) Rmdir(_ <-chan struct{}, in *fuse.InHeader, name string) fuse.Status {
+	return f.remove(in, name, f.tree.Rmdir)
+}
+
+// noReplace is RENAME_NOREPLACE. The kernel has looked the new name up before it asks.
+const noReplace = 1
+
+func (f *fileSystem) Rename(_ <-chan struct{}, in *fuse.RenameIn, oldName, newName string) fuse.Status {
+	if in.Flags&^noReplace != 0 {
+		return fuse.EINVAL
+	}
+	oldDir, from, oldStatus := f.child(in.NodeId, oldName)
+	newDir, to, newStatus := f.child(in.Newdir, newName)
+	if !oldStatus.Ok() || !newStatus.Ok() {
+		return fuse.ENOENT
+	}
+	if err := f.tree.Rename(from, to, callerOf(&in.InHeader)); err != nil {
+		return f.status(to, err)
+	}
+	// The kernel now has the old name's node under the new name, whatever the tree has made of that.
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if n := oldDir.children[oldName]; n != nil {
+		n.detach()
+		newDir.attach(n, newName)
+		if n.class == tree.Frame {
+			// It has the attributes of a frame cached for long, and is another file now.
+			go f.server.InodeNotify(n.id, 0, 0)
+		}
+	}
+	return fuse.OK
+}

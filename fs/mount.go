@@ -1,0 +1,162 @@
+//go:build unix
+
+// Package fs serves a tree through FUSE: kernel calls in, errno out. It knows no
+// file format. It is part of the mxffs command, and no library: its API needs types that are internal.
+//
+// Round trips to the kernel are nearly the whole cost of a FUSE file system, so
+// it uses go-fuse's raw interface and avoids them where it can:
+//
+//   - A read-only mount answers ENOSYS to open, after which the kernel sends none.
+//   - Frames of a long track are cached for good. The file is watched instead,
+//     and the kernel is told when it changes.
+//   - When frames are read in turn, the next ones are pushed into the page cache.
+//
+// A writable mount gives every open file its own view with direct I/O, since
+// the page cache would mix one writer's draft with another's and with readers.
+//
+// The kernel is never notified from a handler, which could deadlock.
+package fs
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/exec"
+	"runtime"
+	"runtime/debug"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/hanwen/go-fuse/v2/fuse"
+
+	"github.com/mxffs/mxffs/internal/tree"
+)
+
+// Options are those of a mount, beyond the tree's own.
+type Options struct {
+	Kernel  []string // as given to -o
+	LogFile string   // for status to point to
+}
+
+// Server is a mounted tree.
+type Server struct {
+	fs         *fileSystem
+	mountpoint string
+	done       chan struct{}
+}
+
+type fileSystem struct {
+	fuse.RawFileSystem // ENOSYS for the rest
+
+	tree    *tree.Tree
+	options Options
+	server  *fuse.Server
+
+	noOpen      bool        // files are read without being opened
+	direct      bool        // readers bypass the page cache, and can still map files
+	passthrough atomic.Bool // the kernel may read media straight from the source
+	backing     sync.Mutex  // held while a backing file is registered or released
+
+	mu      sync.RWMutex // guards the nodes, their fields, and the handles; never held during a call to the tree or the kernel
+	nodes   map[uint64]*node
+	handles map[uint64]*handle
+	lastID  uint64
+	watched map[*node]*track
+	rootWas fuse.Attr
+}
+
+var _ fuse.RawFileSystem = (*fileSystem)(nil)
+
+// Mount mounts a tree, and returns once the mount answers.
+func Mount(t *tree.Tree, mountpoint string, o Options) (*Server, error) {
+	f := &fileSystem{
+		RawFileSystem: fuse.NewDefaultRawFileSystem(), tree: t, options: o, lastID: fuse.FUSE_ROOT_ID,
+		nodes:   map[uint64]*node{fuse.FUSE_ROOT_ID: {id: fuse.FUSE_ROOT_ID, isDir: true, lookups: 1}},
+		handles: map[uint64]*handle{}, watched: map[*node]*track{},
+	}
+	options := &fuse.MountOptions{
+		Name: "mxffs", FsName: t.Source(), AllowOther: t.Shared, DirectMount: os.Geteuid() == 0,
+		MaxWrite: 1 << 20, MaxReadAhead: 1 << 20, MaxBackground: 64, DisableSplice: true, IgnoreSecurityLabels: true,
+		ExtraCapabilities: fuse.CAP_ATOMIC_O_TRUNC | fuse.CAP_DIRECT_IO_ALLOW_MMAP,
+		Logger:            slog.NewLogLogger(t.Log.Handler(), slog.LevelWarn),
+		Debug:             slices.Contains(o.Kernel, "debug"),
+		Options:           slices.DeleteFunc(slices.Clone(o.Kernel), func(option string) bool { return option == "debug" }),
+		PanicHandler: func(cause any) fuse.Status {
+			t.Log.Error("panic in a request", "cause", cause, "stack", string(debug.Stack()))
+			return fuse.EIO
+		},
+	}
+	// The one user of a private writable mount needs no checks but the source's own, and they cost a round trip each.
+	if t.Shared || !t.Writable {
+		options.Options = append(options.Options, "default_permissions")
+	}
+	if !t.Writable {
+		options.Options = append(options.Options, "ro")
+	}
+	server, err := fuse.NewServer(f, mountpoint, options)
+	if err != nil {
+		return nil, explain(err)
+	}
+	s := &Server{f, mountpoint, make(chan struct{})}
+	go func() {
+		defer close(s.done)
+		server.Serve()
+	}()
+	if err := server.WaitMount(); err != nil {
+		return nil, errors.Join(err, Detach(mountpoint, true))
+	}
+	go f.watch(s.done)
+	return s, nil
+}
+
+// explain says what to install or allow when a mount fails for want of FUSE.
+func explain(err error) error {
+	if runtime.GOOS == "darwin" {
+		return fmt.Errorf("cannot mount: %w; install macFUSE, or use `mxffs export`, which needs none", err)
+	}
+	const without = "; `mxffs export` and `mxffs cat` work without FUSE"
+	device, openErr := os.OpenFile("/dev/fuse", os.O_RDWR, 0)
+	switch {
+	case errors.Is(openErr, os.ErrPermission):
+		return errors.New("cannot open /dev/fuse: permission denied; install the fuse3 package, whose udev rule opens it to users" + without)
+	case openErr != nil:
+		return errors.New("FUSE is missing: install the fuse3 package and run `modprobe fuse`; a container needs --device /dev/fuse --cap-add SYS_ADMIN" + without)
+	}
+	device.Close()
+	if _, lookErr := fusermount(); lookErr != nil {
+		return errors.New("mounting needs fusermount3, or root with CAP_SYS_ADMIN: install the fuse3 package (apt install fuse3, dnf install fuse3)" + without)
+	}
+	return fmt.Errorf("cannot mount: %w", err)
+}
+
+func fusermount() (string, error) {
+	for _, name := range []string{"fusermount3", "/bin/fusermount3", "fusermount"} {
+		if path, err := exec.LookPath(name); err == nil {
+			return path, nil
+		}
+	}
+	return "", exec.ErrNotFound
+}
+
+func (f *fileSystem) String() string { return "mxffs" }
+
+func (f *fileSystem) Init(server *fuse.Server) {
+	capabilities := server.KernelSettings().Flags64()
+	f.server = server
+	f.noOpen = !f.tree.Writable && !f.tree.Media && capabilities&fuse.CAP_NO_OPEN_SUPPORT != 0
+	f.direct = f.tree.Writable && capabilities&fuse.CAP_DIRECT_IO_ALLOW_MMAP != 0
+	f.passthrough.Store(capabilities&fuse.CAP_PASSTHROUGH != 0)
+}
+
+// Done is closed once the tree is no longer mounted.
+func (s *Server) Done() <-chan struct{} { return s.done }
+
+// Unmount unmounts the tree. Programs that still use it lose it.
+func (s *Server) Unmount() error {
+	if err := Detach(s.mountpoint, false); err != nil {
+		return Detach(s.mountpoint, true)
+	}
+	return nil
+}

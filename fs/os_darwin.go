@@ -1,0 +1,17 @@
+package fs
+
+import (
+	"os"
+	"syscall"
+
+	"github.com/hanwen/go-fuse/v2/fuse"
+	"golang.org/x/sys/unix"
+)
+
+const lazily = unix.MNT_FORCE
+
+func allocate(*os.File, uint32, int64, int64) error { return syscall.EOPNOTSUPP }
+
+func (f *fileSystem) passThrough(*node, *handle, *fuse.OpenOut) bool { return false }
+
+func (f *fileSystem) releaseBacking(int32) {}

@@ -1,0 +1,168 @@
+//go:build unix
+
+package fs
+
+import (
+	"maps"
+	"sync"
+	"time"
+
+	"github.com/mxffs/mxffs/internal/tree"
+)
+
+// A track is a directory whose many frames the kernel caches for good.
+type track struct {
+	listing *tree.Listing // the last one; fileSystem.mu guards it
+
+	notifying sync.Mutex // held while the kernel is told of content or of its end, so that stale content never comes last
+	epoch     uint64
+
+	mu       sync.Mutex // guards all below
+	lastMiss time.Time
+	lastAt   int
+	reach    int    // how many blocks a miss pushes
+	pushed   []bool // by block
+	queue    []int
+	pushing  bool
+}
+
+// watchEvery leaves time, within two seconds of a change, to tell the kernel of every frame.
+const watchEvery = 300 * time.Millisecond
+
+// watch tells the kernel when the file under a long track has changed.
+func (f *fileSystem) watch(done <-chan struct{}) {
+	ticker := time.NewTicker(watchEvery)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-done:
+			return
+		case <-ticker.C:
+		}
+		f.mu.RLock()
+		watched := maps.Clone(f.watched)
+		f.mu.RUnlock()
+		for dir, t := range watched {
+			f.guarded(func() { f.look(dir, t) })
+		}
+	}
+}
+
+// guarded keeps a panic outside a request from ending the mount.
+func (f *fileSystem) guarded(do func()) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			f.tree.Log.Error("panic", "cause", cause)
+		}
+	}()
+	do()
+}
+
+func (f *fileSystem) look(dir *node, t *track) {
+	_, p := f.node(dir.id)
+	if p == "" {
+		return
+	}
+	epoch := f.tree.Epoch(p)
+	t.notifying.Lock()
+	defer t.notifying.Unlock()
+	if epoch == t.epoch {
+		return
+	}
+	t.epoch = epoch
+	f.mu.RLock()
+	ids := make([]uint64, 0, len(dir.children))
+	for _, n := range dir.children {
+		ids = append(ids, n.id)
+	}
+	f.mu.RUnlock()
+	// A frame that is gone keeps its name in the kernel, and fails when its attributes are asked for.
+	f.server.InodeNotify(dir.id, 0, 0)
+	for _, id := range ids {
+		f.server.InodeNotify(id, 0, 0)
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.pushed, t.queue = nil, nil
+}
+
+const (
+	block    = 32  // frames pushed at a time
+	maxReach = 256 // blocks pushed for one miss
+	// maxPushed is the size above which a frame is worth its own round trip.
+	maxPushed = 128 << 10
+)
+
+// missed notes that the kernel had to ask for a frame. From the second miss in
+// a row, the frames that the reader is heading for are pushed into the page cache.
+func (f *fileSystem) missed(n *node) {
+	f.mu.RLock()
+	dir, at := n.parent, int(n.position)
+	t := f.watched[dir]
+	var l *tree.Listing
+	if t != nil {
+		l = t.listing
+	}
+	f.mu.RUnlock()
+	if l == nil || at < 0 || at >= l.Len() {
+		return
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	blocks, step, idle := (l.Len()+block-1)/block, 1, time.Since(t.lastMiss) > 2*time.Second
+	if at < t.lastAt {
+		step = -1
+	}
+	if t.lastMiss, t.lastAt = time.Now(), at; idle || len(t.pushed) != blocks {
+		t.pushed, t.queue, t.reach = make([]bool, blocks), nil, 0 // the cache may have let go of them since
+		return
+	}
+	t.reach = min(2*t.reach+1, maxReach)
+	for i, b := 0, at/block; i < t.reach && b >= 0 && b < blocks; i, b = i+1, b+step {
+		if !t.pushed[b] {
+			t.pushed[b], t.queue = true, append(t.queue, b)
+		}
+	}
+	if !t.pushing && len(t.queue) > 0 {
+		t.pushing = true
+		go f.guarded(func() { f.push(dir, t, l) })
+	}
+}
+
+func (t *track) next() (int, bool) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.pushing = len(t.queue) > 0; !t.pushing {
+		return 0, false
+	}
+	b := t.queue[0]
+	t.queue = t.queue[1:]
+	return b, true
+}
+
+func (f *fileSystem) push(dir *node, t *track, l *tree.Listing) {
+	buffer := make([]byte, maxPushed)
+	for b, ok := t.next(); ok; b, ok = t.next() {
+		f.pushBlock(dir, t, l, b, buffer)
+	}
+}
+
+func (f *fileSystem) pushBlock(dir *node, t *track, l *tree.Listing, b int, buffer []byte) {
+	_, p := f.node(dir.id)
+	t.notifying.Lock()
+	defer t.notifying.Unlock()
+	for i := b * block; i < min((b+1)*block, l.Len()) && p != ""; i++ {
+		name := l.At(i).Name
+		f.mu.RLock()
+		n := dir.children[name]
+		f.mu.RUnlock()
+		if n == nil {
+			continue
+		}
+		size, err := f.tree.ReadAt(join(p, name), buffer, 0)
+		if err != nil || size == len(buffer) {
+			return
+		}
+		f.server.InodeNotifyStoreCache(n.id, 0, buffer[:size])
+	}
+}
