@@ -41,7 +41,8 @@ func Frame(n int) []byte {
 func ISXD(path string, frames int) error {
 	f := trackFile{
 		Name: "ISXD", Container: structural.Label("060e2b34.04010105.0e090607.01010103"), Rate: frameRate, Length: frames,
-		key: structural.Label("060e2b34.01020105.0e090502.01010101"), definition: "DataEssenceTrack",
+		// The element count in the key is zero, as Dolby and asdcplib write it: asdcplib reads no other.
+		key: structural.Label("060e2b34.01020105.0e090502.01000101"), definition: "DataEssenceTrack",
 	}
 	addStatic := func(h *mxf.Header) { isxd.AddStatic(h, genericSID, namespace) }
 	unit := func(n int) []mxf.Element { return []mxf.Element{{Key: f.key, Value: Frame(n)}} }

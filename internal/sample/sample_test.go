@@ -129,3 +129,15 @@ func TestLongTracksHoldTheirFrames(t *testing.T) {
 		})
 	}
 }
+
+func TestAsdcplibUnwrapsEveryTrack(t *testing.T) {
+	unwrap := testenv.Peer(t, "as-02-unwrap")
+	for name, files := range map[string]int{"picture": 48, "sound": 1, "subtitles": 2, "isxd": 48} {
+		dir := t.TempDir()
+		t.Chdir(dir) // where it puts a subtitle's resources
+		run(t, unwrap, filepath.Join(committed, name+".mxf"), dir+"/out")
+		if got, _ := os.ReadDir(dir); len(got) != files {
+			t.Errorf("%s.mxf gave %d files, want %d", name, len(got), files)
+		}
+	}
+}

@@ -1,6 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <AssetMap xmlns="http://www.smpte-ra.org/schemas/429-9/2007/AM">
-  <Id>urn:uuid:a4ab32c9-ca53-5d74-9f9d-d8a0af0cfb05</Id>
+  <Id>urn:uuid:3060d5ec-ba69-5922-a3a1-f000164bda65</Id>
   <AnnotationText>Sample picture</AnnotationText>
   <Creator>mxffs</Creator>
   <VolumeCount>1</VolumeCount>
@@ -8,7 +8,7 @@
   <Issuer>mxffs</Issuer>
   <AssetList>
     <Asset>
-      <Id>urn:uuid:528ce2a4-a36f-5b74-ab55-90a9851f7da1</Id>
+      <Id>urn:uuid:2cbd0902-10f6-5f9e-b7ff-a54462758cc8</Id>
       <PackingList>true</PackingList>
       <ChunkList>
         <Chunk>

@@ -307,7 +307,7 @@
               <SourceDuration>48</SourceDuration>
               <SourceEncoding>urn:uuid:bf7947bf-fc41-5bae-8a39-679eb8815c48</SourceEncoding>
               <TrackFileId>urn:uuid:75706288-dcdc-5eb1-9ba9-8c33ecf70209</TrackFileId>
-              <Hash>iCCmOTFFKlmgRrAxifrY7B5k7Dc=</Hash>
+              <Hash>4StofxAkORN2JK82Gf+Z26p8EVA=</Hash>
               <HashAlgorithm Algorithm="http://www.w3.org/2000/09/xmldsig#sha1"/>
             </Resource>
           </ResourceList>

@@ -1,6 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <PackingList xmlns="http://www.smpte-ra.org/schemas/2067-2/2016/PKL">
-  <Id>urn:uuid:528ce2a4-a36f-5b74-ab55-90a9851f7da1</Id>
+  <Id>urn:uuid:2cbd0902-10f6-5f9e-b7ff-a54462758cc8</Id>
   <AnnotationText>Sample picture</AnnotationText>
   <IssueDate>2025-01-01T12:00:00+00:00</IssueDate>
   <Issuer>mxffs</Issuer>
@@ -8,7 +8,7 @@
   <AssetList>
     <Asset>
       <Id>urn:uuid:7b3eac3a-9c13-59d9-9b92-bef34f6380a8</Id>
-      <Hash>WX+xT6zmKejUMiUkhuospAz1TKE=</Hash>
+      <Hash>/3GCyhYnW3mkmzj5WpGS9XFxHPU=</Hash>
       <Size>16493</Size>
       <Type>text/xml</Type>
       <OriginalFileName>CPL.xml</OriginalFileName>
@@ -16,7 +16,7 @@
     </Asset>
     <Asset>
       <Id>urn:uuid:75706288-dcdc-5eb1-9ba9-8c33ecf70209</Id>
-      <Hash>iCCmOTFFKlmgRrAxifrY7B5k7Dc=</Hash>
+      <Hash>4StofxAkORN2JK82Gf+Z26p8EVA=</Hash>
       <Size>98837</Size>
       <Type>application/mxf</Type>
       <OriginalFileName>isxd.mxf</OriginalFileName>
