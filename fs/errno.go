@@ -21,6 +21,7 @@ var errnos = []struct {
 	{tree.ErrBusy, syscall.EBUSY},
 	{tree.ErrNotEmpty, syscall.ENOTEMPTY},
 	{tree.ErrElsewhere, syscall.EXDEV},
+	{tree.ErrNotRegular, syscall.ELOOP}, // the name has become a link since it was looked up
 	{tree.ErrTooLarge, syscall.EFBIG},
 	{iofs.ErrNotExist, syscall.ENOENT},
 	{iofs.ErrExist, syscall.EEXIST},

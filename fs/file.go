@@ -79,22 +79,23 @@ func (f *fileSystem) Open(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenOut)
 		}
 		return fuse.Status(syscall.ESTALE) // the kernel's name is out of date; it looks again, and creates the file if asked
 	}
-	f.hand(n, p, opened, flags, class, in.Pid, out)
+	f.hand(n, p, opened, flags, class, callerOf(&in.InHeader), out)
 	return fuse.OK
 }
 
 // hand gives the kernel an open file.
-func (f *fileSystem) hand(n *node, p string, opened tree.Handle, flags int, class tree.Class, pid uint32, out *fuse.OpenOut) {
-	h := &handle{Handle: opened, path: p, writes: flags&syscall.O_ACCMODE != os.O_RDONLY, opener: pid}
+func (f *fileSystem) hand(n *node, p string, opened tree.Handle, flags int, class tree.Class, c tree.Caller, out *fuse.OpenOut) {
+	h := &handle{Handle: opened, path: p, writes: flags&syscall.O_ACCMODE != os.O_RDONLY, opener: c.PID}
 	if flags&os.O_TRUNC != 0 {
-		h.writer.Store(pid)
+		h.writer.Store(c.PID)
 	}
 	if !h.writes {
 		out.OpenFlags |= fuse.FOPEN_NOFLUSH
 	}
 	switch {
 	case class == tree.Media && !h.writes:
-		if f.passThrough(n, h, out) {
+		// The kernel would refuse rsync --inplace its second, writing open of a file that is passed through.
+		if (!f.tree.Writable || !c.Restores()) && f.passThrough(n, h, out) {
 			return
 		}
 	case f.direct || h.writes && opened.File() == nil:
@@ -120,7 +121,7 @@ func (f *fileSystem) Create(_ <-chan struct{}, in *fuse.CreateIn, name string, o
 	n := f.introduce(dir, name, -1, &a, &out.EntryOut)
 	out.SetAttrTimeout(0)
 	out.SetEntryTimeout(0)
-	f.hand(n, p, opened, int(in.Flags)|os.O_TRUNC, a.Class, in.Pid, &out.OpenOut)
+	f.hand(n, p, opened, int(in.Flags)|os.O_TRUNC, a.Class, callerOf(&in.InHeader), &out.OpenOut)
 	return fuse.OK
 }
 

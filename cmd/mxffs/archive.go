@@ -62,7 +62,7 @@ If TARGET has an MXF file's name, DIR is that one file's directory, or a folder 
 			faults := tree.Import{
 				Options: options, DryRun: dryRun,
 				Changed: func(p, what string) { changes++; result("%s: %s", p, what) },
-				Noted:   func(p, what string) { complain("%s: left alone: %s", p, what) },
+				Noted:   func(p, what string) { complain("%s: %s", p, what) },
 			}.Run(args[0], args[1])
 			if dryRun {
 				complain("dry run: %s would be made", plural(changes, "change"))

@@ -25,8 +25,8 @@ func ask(mountpoint string, request fs.Request) (fs.Reply, error) {
 	return reply, err
 }
 
-func reportProblems(reply fs.Reply) error {
-	err := report(reply.Problems)
+func reportReply(reply fs.Reply, failing []tree.ProblemKind) error {
+	err := reportProblems(reply.Problems, failing...)
 	if reply.Omitted > 0 {
 		complain("%s not shown; see the mount's log", plural(reply.Omitted, "problem"))
 		return errReported
@@ -48,7 +48,7 @@ ignore errors from close, so scripts should end with it.`,
 			if err != nil {
 				return err
 			}
-			return reportProblems(reply)
+			return reportReply(reply, failed)
 		}),
 	}
 }
@@ -92,7 +92,11 @@ func printStatus(reply fs.Reply) {
 		result("%s", line)
 	}
 	for _, p := range reply.Problems {
-		fmt.Printf("%s: %s\n", coloured(string(p.Kind), red), printable(p.String()))
+		label, colour := string(p.Kind)+": ", red
+		if p.Kind == tree.Warning {
+			colour = yellow
+		}
+		fmt.Println(coloured(label, colour) + strings.TrimPrefix(printable(p.String()), label))
 	}
 	if reply.Omitted > 0 {
 		result("and %d more", reply.Omitted)
@@ -124,11 +128,7 @@ func unmount(given string) error {
 	if err != nil {
 		return err
 	}
-	// Refusals were reported to their editors; only what was accepted and is not in the files fails an unmount.
-	problems := reportProblems(reply)
-	if reply.Omitted == 0 && !tree.AnyLost(reply.Problems) {
-		problems = nil
-	}
+	problems := reportReply(reply, unfinished)
 	// The kernel closes files a moment after their programs end.
 	for tries := 0; ; tries++ {
 		if err = fs.Detach(mountpoint, false); err == nil || tries == 20 {

@@ -92,7 +92,7 @@ or those named. KDMs made for an old CPL do not work with the new one.`,
 			if err == nil && notes == nil {
 				complain("no track file here has been edited since it was last issued")
 			}
-			if problems := report(t.Close()); err == nil {
+			if problems := reportProblems(t.Close(), failed...); err == nil {
 				err = problems
 			}
 			return err

@@ -82,13 +82,13 @@ func run(program string, args []string) int {
 	if err == nil {
 		return exitDone
 	}
-	failed, isFailure := errors.AsType[failure](err)
+	cause, isFailure := errors.AsType[failure](err)
 	if !isFailure {
 		complain("%v", err)
 		fmt.Fprintf(os.Stderr, "Usage: %s\nTry '%s --help'.\n", command.UseLine(), command.CommandPath())
 		return exitUsage
 	}
-	if !errors.Is(failed.error, errReported) {
+	if !errors.Is(cause.error, errReported) {
 		complain("%v", err)
 	}
 	return exitFailed

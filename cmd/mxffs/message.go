@@ -13,6 +13,8 @@ import (
 
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
+
+	"github.com/mxffs/mxffs/internal/tree"
 )
 
 // printable keeps a message on one line, and keeps the names in it from acting on the terminal.
@@ -46,7 +48,7 @@ func printJSON[T any](value T) error {
 }
 
 // report prints faults, and returns errReported if there are any.
-func report[T any](faults []T) error {
+func report(faults []error) error {
 	for _, fault := range faults {
 		complain("%v", fault)
 	}
@@ -55,6 +57,23 @@ func report[T any](faults []T) error {
 	}
 	return nil
 }
+
+// reportProblems prints problems, and returns errReported if any is of a kind that fails the command.
+func reportProblems(problems []tree.Problem, failing ...tree.ProblemKind) error {
+	for _, p := range problems {
+		complain("%v", p)
+	}
+	if tree.Any(problems, failing...) {
+		return errReported
+	}
+	return nil
+}
+
+// Editors have been told of refusals; the other kinds are news to whoever unmounts.
+var (
+	unfinished = []tree.ProblemKind{tree.Stuck, tree.Dropped}
+	failed     = append([]tree.ProblemKind{tree.Refused}, unfinished...)
+)
 
 // The colours of a terminal.
 const (

@@ -112,7 +112,7 @@ func (f *mountFlags) serve(source, given string) error {
 		server, err = fs.Mount(t, mountpoint, options)
 	}
 	if err != nil {
-		_ = report(t.Close()) // the cause of the failure comes last
+		_ = reportProblems(t.Close()) // the cause of the failure comes last
 		return err
 	}
 	announce(t, source, given)
@@ -128,8 +128,7 @@ func (f *mountFlags) serve(source, given string) error {
 		t.Sync()
 		err = server.Unmount()
 	}
-	problems := t.Close()
-	if reported := report(problems); err == nil && tree.AnyLost(problems) {
+	if reported := reportProblems(t.Close(), unfinished...); err == nil {
 		return reported
 	}
 	return err

@@ -23,6 +23,7 @@ import (
 	"os"
 	"path"
 	"strings"
+	"syscall"
 	"time"
 )
 
@@ -71,17 +72,23 @@ func (f file) Truncate(size int64) error {
 
 func (f file) Sync() error { return f.disk.do(Op{"sync", f.name, f.File}, f.File.Sync) }
 
+// ErrNotRegular reports a link, a folder or a device where a file is wanted.
+var ErrNotRegular = errors.New("not a regular file")
+
 // Open opens a regular file. Unlike os.Root it follows no symbolic link in the last place, and it never waits on a pipe.
 func (d *Disk) Open(name string, flag int) (*os.File, fs.FileInfo, error) {
 	before, err := d.Root.Lstat(name)
 	if err != nil {
 		return nil, nil, err
 	}
-	notRegular := &fs.PathError{Op: "open", Path: name, Err: errors.New("not a regular file")}
+	notRegular := &fs.PathError{Op: "open", Path: name, Err: ErrNotRegular}
 	if !before.Mode().IsRegular() {
 		return nil, nil, notRegular
 	}
 	f, err := d.Root.OpenFile(name, flag|noWait, 0)
+	if _, isErrno := errors.AsType[syscall.Errno](err); err != nil && !isErrno {
+		return nil, nil, notRegular // it has just become a link that leads out
+	}
 	if err != nil {
 		return nil, nil, err
 	}

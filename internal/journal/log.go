@@ -173,11 +173,12 @@ func (l *Log) resume(name, next string) error {
 
 // Trace tells the state of subject's journal in one look. It changes whenever the journal does, and is zero if there is none.
 func (d *Disk) Trace(subject string) [2]int64 {
-	info, err := d.Root.Lstat(beside(subject, logSuffix))
-	if err != nil {
-		return [2]int64{}
+	for _, suffix := range []string{logSuffix, nextSuffix} {
+		if info, err := d.Root.Lstat(beside(subject, suffix)); err == nil {
+			return [2]int64{info.Size() + 1, info.ModTime().UnixNano()}
+		}
 	}
-	return [2]int64{info.Size() + 1, info.ModTime().UnixNano()}
+	return [2]int64{}
 }
 
 // SetAside renames a foreign journal of subject, so that a new one can start. It returns the new name.

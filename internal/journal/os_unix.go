@@ -74,10 +74,11 @@ func copyAttributes(f, like *os.File, accessOnly bool) error {
 	_ = unix.Fremovexattr(int(f.Fd()), "system.posix_acl_access")
 	buffer := make([]byte, 64<<10)
 	n, err := unix.Flistxattr(int(like.Fd()), buffer)
-	if unsupported(err) {
-		return nil
-	}
 	if err != nil {
+		// Some file systems without attributes answer with an I/O error, and do so for every file.
+		if _, also := unix.Flistxattr(int(f.Fd()), buffer); also != nil {
+			return nil
+		}
 		return fmt.Errorf("listing extended attributes: %w", err)
 	}
 	for name := range strings.SplitSeq(string(bytes.TrimRight(buffer[:n], "\x00")), "\x00") {

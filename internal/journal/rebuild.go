@@ -135,8 +135,10 @@ func (r *Rebuild) Finish(mtime time.Time) error {
 
 // Install renames the finished file into place, without a journal.
 func (r *Rebuild) Install() error {
-	if err := r.Close(); err != nil {
-		return err
+	// rclone starts an upload at close, and loses the file if it is renamed meanwhile; so it closes after.
+	defer r.Close()
+	if !renamesOpenFiles {
+		r.Close()
 	}
 	return r.disk.rename(r.name, r.subject)
 }

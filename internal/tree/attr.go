@@ -54,9 +54,9 @@ func (c Caller) program() string {
 	return c.Program()
 }
 
-// restores reports whether the caller brings a whole archive back, stale copies
+// Restores reports whether the caller brings a whole archive back, stale copies
 // of derived documents included. Those are dropped quietly, where an editor's save of one is refused.
-func (c Caller) restores() bool {
+func (c Caller) Restores() bool {
 	program := c.program()
 	return program == "rsync" || program == importer
 }

@@ -17,12 +17,15 @@ func (t *Tree) enterToChange(p string) (target, error) {
 	if !t.Writable {
 		return target{}, ErrReadOnly
 	}
-	at, err := t.enter(p, true)
-	if journal.IsOwn(path.Base(p)) || t.only != "" && path.Dir(p) == "." {
-		at.leave()
+	if t.isReserved(p) {
 		return target{}, fs.ErrPermission
 	}
-	return at, err
+	return t.enter(p, true)
+}
+
+// isReserved reports whether a name cannot be made or removed: it is a journal's, or stands beside the one file shown.
+func (t *Tree) isReserved(p string) bool {
+	return journal.IsOwn(path.Base(p)) || t.only != "" && path.Dir(p) == "."
 }
 
 // makeEntry makes a scratch entry or, with real, one in the source.
@@ -174,7 +177,7 @@ func (m *master) remove(at target, c Caller) error {
 		return m.removeDocument(id, a.MTime.UnixNano())
 	case id.kind.writable():
 		m.tree.hide(at.path, false)
-	case !c.restores():
+	case !c.Restores():
 		return ErrDerived
 	}
 	return nil
@@ -205,7 +208,7 @@ func (t *Tree) Rmdir(p string, c Caller) error {
 		return err
 	case id.kind == framesDir && m.isNew() && len(m.frameNumbers(id.track)) == 0:
 		return nil // it stays for as long as its directory does
-	case id.kind == staticDir && !m.hasDir(id), id.kind != ownDir && id.kind != framesDir && c.restores():
+	case id.kind == staticDir && !m.hasDir(id), id.kind != ownDir && id.kind != framesDir && c.Restores():
 	case id.kind.isDir() && m.hasDir(id):
 		return ErrNotEmpty
 	}

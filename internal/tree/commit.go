@@ -97,7 +97,7 @@ func (m *master) rebuild(b *batch, source *os.File, size int64, write func(*jour
 	t, w := m.tree, m.work
 	listed := w.unsealed || len(t.holders(m.path)) > 0
 	var original *io.SectionReader
-	if listed && source != nil && w.baseline == nil {
+	if listed && source != nil && w.baselines == nil {
 		original = io.NewSectionReader(w.log.Original(source), 0, m.version.Size)
 	}
 	if m.rebuilding = true; b.reshapes {
@@ -176,16 +176,14 @@ func (m *master) install(b *batch, r *rebuilt, listed bool) error {
 	w := m.work
 	if r.before != nil {
 		// The old journal needs it too, should a crash make recovery take that one.
-		record := r.before.record()
-		if err := w.log.Commit(record); err != nil {
+		if err := w.commit(r.before.record()); err != nil {
 			return err
 		}
-		w.baseline = r.before
 	}
 	var records []*journal.Record
 	if listed {
 		if w.log.IsNew() {
-			w.baseline = m.listedSeal()
+			w.baselines = []seal{m.listedSeal()}
 		}
 		records = w.sealRecords()
 	}

@@ -33,6 +33,9 @@ func (t *Tree) Open(p string, flags int, mode fs.FileMode, c Caller) (Handle, er
 	if (writes(flags) || flags&(os.O_CREATE|os.O_TRUNC) != 0) && !t.Writable {
 		return nil, ErrReadOnly
 	}
+	if flags&os.O_CREATE != 0 && t.isReserved(p) {
+		return nil, fs.ErrPermission
+	}
 	if n, ok := t.problems.notice(p); ok {
 		if writes(flags) {
 			return nil, fs.ErrPermission
@@ -77,9 +80,9 @@ func (m *master) openEntry(at target, flags int, mode fs.FileMode, c Caller) (Ha
 		return d, nil
 	case id.kind == mediaDoc && !writes(flags):
 		return m.openMedia(a)
-	case id.kind == mediaDoc && c.restores():
+	case id.kind == mediaDoc && c.Restores():
 		return &scratchFile{master: m, scratch: &scratch{mode: a.Mode, inode: a.Inode, sink: true, size: a.Size, opens: 1, spooled: -1}}, nil
-	case writes(flags) && !id.kind.writable() && !c.restores() && (id.kind == mediaDoc || !c.copies()):
+	case writes(flags) && !id.kind.writable() && !c.Restores() && (id.kind == mediaDoc || !c.copies()):
 		return nil, ErrDerived
 	}
 	var data []byte

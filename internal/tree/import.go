@@ -19,7 +19,7 @@ import (
 type Import struct {
 	Options // of the target
 	DryRun  bool
-	// Changed is told of each change, made or, in a dry run, not. Noted is told of what was left alone.
+	// Changed is told of each change, made or, in a dry run, not. Noted is told of what was left alone, and of warnings.
 	Changed, Noted func(path, what string)
 }
 
@@ -84,7 +84,11 @@ func (i Import) Run(dir, target string) []error {
 		r.note(f.path, setAttrs(r.target.disk.Root, f.path, f.attr))
 	}
 	for _, problem := range r.target.Close() {
-		r.faults = append(r.faults, errors.New(problem.String()))
+		if problem.Kind == Warning {
+			r.Noted(problem.Path, problem.Message)
+		} else {
+			r.faults = append(r.faults, errors.New(problem.String()))
+		}
 	}
 	return r.faults
 }
@@ -286,7 +290,7 @@ func (r *restore) saveList(p string) error {
 	case err != nil:
 		return err
 	case write == nil:
-		r.Noted(p, "an older or newer state of the same list; it follows the files")
+		r.Noted(p, "left alone: an older or newer state of the same list, which follows the files")
 		return nil
 	case !r.DryRun:
 		err = write()

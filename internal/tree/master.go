@@ -209,6 +209,12 @@ func (m *master) recover() {
 			log.Close()
 		}
 	}
+	if m.isNew() && m.work.header == nil { // cut before mkdir had returned
+		if m.work = nil; owned {
+			err = log.Remove()
+		}
+		log.Close()
+	}
 	m.foreign = errors.Is(err, journal.ErrForeign)
 	if err != nil {
 		t.problems.add(t, Problem{Path: m.path, Kind: Stuck, Message: "the journal was not applied: " + err.Error()})

@@ -112,7 +112,7 @@ func (m *master) saveNewHeader(text []byte) error {
 // judgeNewFrame holds a frame against the first one that came, and against the header's namespace if it has one.
 func (m *master) judgeNewFrame(text, old []byte, c Caller) ([]byte, error) {
 	w := m.work
-	if s := m.scratch[fixedNames[infoDoc]]; s != nil && c.restores() && hadFaultyFrames(s.data) {
+	if s := m.scratch[fixedNames[infoDoc]]; s != nil && c.Restores() && hadFaultyFrames(s.data) {
 		return text, nil // an archive's frames are what the file had, faults and all
 	}
 	if w.root.Name == "" || len(w.docs) <= w.removals+1 {

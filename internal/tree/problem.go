@@ -33,11 +33,13 @@ const (
 	Stuck ProblemKind = "stuck"
 	// Dropped is work that was accepted and then given up. Its texts are kept.
 	Dropped ProblemKind = "dropped"
+	// Warning is about a save that is complete.
+	Warning ProblemKind = "warning"
 )
 
-// AnyLost reports whether any of the problems is about work that was accepted.
-func AnyLost(problems []Problem) bool {
-	return slices.ContainsFunc(problems, func(p Problem) bool { return p.Kind != Refused })
+// Any reports whether any of the problems is of one of the kinds.
+func Any(problems []Problem, kinds ...ProblemKind) bool {
+	return slices.ContainsFunc(problems, func(p Problem) bool { return slices.Contains(kinds, p.Kind) })
 }
 
 var startsWithPlace = regexp.MustCompile(`^\d+:\d+: `)
@@ -50,6 +52,9 @@ func (p Problem) line(name string) string {
 }
 
 func (p Problem) String() string {
+	if p.Kind == Warning {
+		return "warning: " + p.line(p.Path)
+	}
 	if p.Kept != "" {
 		return p.line(p.Path) + " (kept in " + p.Kept + ")"
 	}

@@ -44,19 +44,24 @@ func (t *Tree) openReal(p string, flags int, mode fs.FileMode, c Caller) (Handle
 		return &snapshot{tree: t, path: p, attr: a, data: pending.Data}, err
 	}
 	if flags&os.O_CREATE != 0 {
-		if t.only != "" {
-			return nil, fs.ErrPermission
-		}
 		t.expire(p)
 	}
-	kept := flags & (os.O_WRONLY | os.O_RDWR | os.O_TRUNC | os.O_APPEND | os.O_SYNC)
+	kept := flags & (os.O_WRONLY | os.O_RDWR | os.O_APPEND | os.O_SYNC)
 	f, _, err := t.disk.Open(p, kept)
 	switch {
 	case err == nil && flags&os.O_EXCL != 0 && flags&os.O_CREATE != 0:
 		f.Close()
 		return nil, fs.ErrExist
+	case err == nil && flags&os.O_TRUNC != 0: // only now, when it is known to be no link
+		if err = f.Truncate(0); err != nil {
+			f.Close()
+		}
 	case errors.Is(err, fs.ErrNotExist) && flags&os.O_CREATE != 0:
-		if f, err = t.disk.Root.OpenFile(p, kept|os.O_CREATE|flags&os.O_EXCL, mode.Perm()); err == nil {
+		f, err = t.disk.Root.OpenFile(p, kept|os.O_CREATE|os.O_EXCL, mode.Perm())
+		if errors.Is(err, fs.ErrExist) && flags&os.O_EXCL == 0 {
+			return t.openReal(p, flags&^os.O_CREATE, mode, c)
+		}
+		if err == nil {
 			a := Attr{Mode: mode}
 			a.UID, a.GID = t.ownerFor(path.Dir(p), c)
 			t.own(f, a)

@@ -93,7 +93,7 @@ func (t *Tree) Reissue(names []string) (notes []string, err error) {
 			notes = append(notes, fmt.Sprintf("%s: %s is now %s", r.path, r.old.URN(), structural.Describe(r.header).ID.URN()))
 		}
 	}
-	more, err := t.relist(listed)
+	more, err := t.relistRenumbered(listed)
 	for _, m := range listed {
 		if err == nil {
 			err = m.sealed()
@@ -135,10 +135,44 @@ func (m *master) prepareRenumbering() (*renumbering, error) {
 	if err != nil {
 		return nil, err
 	}
-	if r.baseline = *now; r.baseline != *m.listedSeal() {
+	if r.baseline = *now; r.baseline != m.listedSeal() {
 		return nil, errors.New("the file does not match its packing list, and a new Id would hide that")
 	}
 	return r, nil
+}
+
+// relistRenumbered has the lists follow the new Ids of these masters, which are locked and hashed.
+func (t *Tree) relistRenumbered(masters []*master) (notes []string, err error) {
+	tracks, order := map[string][]delivery.Renumbered{}, []string{}
+	for _, m := range masters {
+		track, err := m.track(m.open().header, delivery.Hash(m.clock.Hash))
+		if err != nil {
+			return nil, err
+		}
+		for _, pkg := range m.audience(m.work.renumbered) {
+			// After a crash, a package may have followed already.
+			if track.Path = pkg.rel(m.path); !pkg.Has(track.Facts.ID) {
+				if tracks[pkg.dir] == nil {
+					order = append(order, pkg.dir)
+				}
+				tracks[pkg.dir] = append(tracks[pkg.dir], delivery.Renumbered{OldID: m.work.renumbered, Track: track})
+			}
+		}
+	}
+	for _, dir := range order {
+		err := t.rewrite(dir, func(pkg *delivery.Package) (files []delivery.File, err error) {
+			if pkg == nil {
+				return nil, nil
+			}
+			files, more, err := pkg.Reissue(tracks[dir], t.Policy, time.Now())
+			notes = append(notes, more...)
+			return files, err
+		})
+		if err != nil {
+			return notes, err
+		}
+	}
+	return notes, nil
 }
 
 // carryOut writes the new Id into the file, and hashes it.

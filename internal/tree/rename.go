@@ -63,7 +63,7 @@ func (t *Tree) moveByCopy(source target, to string, a Attr, c Caller) error {
 		}()
 	case t.isJudged(to, c):
 		_, statErr := t.disk.Root.Lstat(to)
-		if err = t.saveReal(to, saving{data, c, true, -1}); err == nil && statErr != nil && c.restores() {
+		if err = t.saveReal(to, saving{data, c, true, -1}); err == nil && statErr != nil && c.Restores() {
 			_ = t.SetAttr(to, Changes{Mode: &a.Mode, MTime: a.MTime}) // it may have been dropped as stale
 		}
 	default:
@@ -122,7 +122,7 @@ func (m *master) rename(from, to target, c Caller) error {
 	case s == nil:
 		return fs.ErrNotExist
 	case s.incoming != nil || s.sink:
-		if to.rest != m.name || s.sink && !c.restores() {
+		if to.rest != m.name || s.sink && !c.Restores() {
 			return ErrDerived
 		}
 		delete(m.scratch, from.rest)
@@ -236,7 +236,13 @@ func (t *Tree) renameDir(from, to string, isMaster bool) error {
 	if isMaster {
 		err = t.renameAsset(from, to)
 	} else {
-		err = t.disk.Root.Rename(from, to)
+		// os.Root refuses to replace even an empty folder, which rename(2) does.
+		if info, statErr := t.disk.Root.Lstat(to); statErr == nil && info.IsDir() {
+			err = t.disk.Root.Remove(to)
+		}
+		if err == nil {
+			err = t.disk.Root.Rename(from, to)
+		}
 	}
 	if err != nil {
 		return err

@@ -77,7 +77,11 @@ func (m *master) giveUp(why string, all bool) error {
 		m.checked = time.Time{}
 		return m.removeJournal()
 	}
-	m.tree.problems.add(m.tree, Problem{m.path, Dropped, why + "; the original frames stay", kept})
+	problem := Problem{m.path, Dropped, why + "; the original frames stay", kept}
+	if kept == "" {
+		problem.Kind = Refused // nothing but removals
+	}
+	m.tree.problems.add(m.tree, problem)
 	w.held = ""
 	if err := m.revert(everything); err != nil || !all {
 		return err

@@ -60,10 +60,10 @@ func (m *master) save(at target, s saving) error {
 		err = nil
 	case !id.kind.writable():
 		// Unchanged lists differ from old in their hashes alone, and those may take minutes to compute.
-		if err = ErrDerived; s.caller.restores() || id.kind.isList() && delivery.SameButForSeals(old, s.text) {
+		if err = ErrDerived; s.caller.Restores() || id.kind.isList() && delivery.SameButForSeals(old, s.text) {
 			err = nil
 		}
-	case s.changes >= 0 && s.changes != m.reads.changes || m.reads.isStale(id, s.text, old) && !s.caller.restores():
+	case s.changes >= 0 && s.changes != m.reads.changes || m.reads.isStale(id, s.text, old) && !s.caller.Restores():
 		err = ErrStale
 	case id.kind == headerDoc:
 		err = m.saveHeader(s.text, s.caller)

@@ -80,7 +80,7 @@ func (m *master) catchUp(current, saved *mxf.Header, c Caller) {
 	if now.Kind != structural.ISXD {
 		return
 	}
-	if older = older || c.restores(); !older && m.durations == nil {
+	if older = older || c.Restores(); !older && m.durations == nil {
 		return
 	}
 	if then.Duration != now.Duration && (older || slices.Contains(m.durations, then.Duration)) {
@@ -203,8 +203,9 @@ func (m *master) patch(w *work, plan *mxf.Plan, records []*journal.Record) error
 	if err := w.log.Patch(writes, m.clock.nextFileTime(), records...); err != nil {
 		return err
 	}
-	if m.open().facts.IMF && plan.HeaderFill < mxf.HeaderFill {
-		m.tree.Log.Warn("the edit leaves less than the 8 KiB of header fill that IMF asks for", "file", m.path, "fill", plan.HeaderFill)
+	if m.open().facts.IMF && len(writes) > 0 && plan.HeaderFill < mxf.HeaderFill {
+		m.tree.problems.add(m.tree, Problem{Path: m.path, Kind: Warning,
+			Message: fmt.Sprintf("the edit leaves %d bytes of header fill, less than the 8 KiB that IMF asks for (ST 2067-5)", plan.HeaderFill)})
 	}
 	if w.edits++; m.stopHash != nil {
 		m.stopHash()

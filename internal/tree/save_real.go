@@ -16,7 +16,7 @@ import (
 // isJudged reports whether what is written to the real path p has to be judged as a whole before it is stored.
 func (t *Tree) isJudged(p string, c Caller) bool {
 	info, err := t.disk.Root.Lstat(p)
-	if slices.Contains(listNames, path.Base(p)) && (c.restores() || err != nil && t.showsList(p, c)) {
+	if slices.Contains(listNames, path.Base(p)) && (c.Restores() || err != nil && t.showsList(p, c)) {
 		return true
 	}
 	return err == nil && t.isListedDocument(p, info)
@@ -52,7 +52,7 @@ func (t *Tree) saveReal(p string, s saving) error {
 // judgeReal returns what stores a text at a real path, or nil if nothing is to be stored.
 func (t *Tree) judgeReal(p string, s saving) (write func() error, err error) {
 	dir, name := path.Dir(p), path.Base(p)
-	if s.caller.restores() && t.folder(dir).isArchivedList(name, s.text) {
+	if s.caller.Restores() && t.folder(dir).isArchivedList(name, s.text) {
 		return nil, nil
 	}
 	plain := func() error {
@@ -72,7 +72,7 @@ func (t *Tree) judgeReal(p string, s saving) (write func() error, err error) {
 		return plain, nil
 	case err != nil:
 		return nil, err
-	case bytes.Equal(old, s.text), s.caller.restores() && delivery.SameButForSeals(old, s.text):
+	case bytes.Equal(old, s.text), s.caller.Restores() && delivery.SameButForSeals(old, s.text):
 		return nil, nil
 	}
 	holders := t.holders(p)
@@ -116,7 +116,9 @@ func (t *Tree) saveListed(p string, holders []holder, old, text []byte) error {
 		if err != nil {
 			return err
 		}
-		t.reportSkipped(p, skipped)
+		if stored, err := t.readReal(p); err == nil {
+			t.reportSkipped(p, seal{sha1.Sum(stored), int64(len(stored))}, skipped)
+		}
 	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -65,20 +66,20 @@ func (m *master) vet(h *mxf.Header) error {
 }
 
 // listedSeal returns what the lists say of a file that did not exist, for the one rebuilt in its place to take over.
-func (m *master) listedSeal() *seal {
+func (m *master) listedSeal() seal {
 	for _, h := range m.tree.holders(m.path) {
 		if hash, size, ok := h.Listed(h.rel(m.path)); ok {
-			return &seal{hash, size}
+			return seal{hash, size}
 		}
 	}
-	return &seal{}
+	return seal{}
 }
 
 // hashForSeal makes sure that the file's hash and its baseline are known. It
 // reports false if a further edit came first; that one schedules its own seal.
 func (m *master) hashForSeal() (bool, error) {
 	w := m.work
-	if w.baseline != nil && len(m.clock.Hash) == sha1.Size {
+	if w.baselines != nil && len(m.clock.Hash) == sha1.Size {
 		return true, nil
 	}
 	f, info, err := m.tree.disk.Open(m.path, os.O_RDONLY)
@@ -87,7 +88,7 @@ func (m *master) hashForSeal() (bool, error) {
 	}
 	defer f.Close()
 	var original *io.SectionReader
-	if w.baseline == nil {
+	if w.baselines == nil {
 		original = io.NewSectionReader(w.log.Original(f), 0, info.Size())
 	}
 	ctx, stop := context.WithCancel(context.Background())
@@ -123,7 +124,7 @@ func (m *master) seal() error {
 			return err
 		}
 		if ready {
-			if _, err := m.tree.relist([]*master{m}); err != nil {
+			if err := m.relist(); err != nil {
 				return err
 			}
 			return m.sealed()
@@ -149,67 +150,60 @@ func (m *master) sealed() error {
 	return err
 }
 
-// relist writes the lists of every package that names these masters, which are
-// locked and hashed. Either all of them were renumbered or none was; for the first it returns notes.
-func (t *Tree) relist(masters []*master) (notes []string, err error) {
-	type job struct {
-		changes    []delivery.Change
-		renumbered []delivery.Renumbered
-		subject    string
+// relist writes the lists of every package that names the file, which has been hashed.
+func (m *master) relist() error {
+	t, w := m.tree, m.work
+	if w.renumbered != uuid.Nil {
+		_, err := t.relistRenumbered([]*master{m})
+		return err
 	}
-	jobs, order := map[string]*job{}, []string{}
-	for _, m := range masters {
-		w := m.work
-		track, err := m.track(m.open().header, delivery.Hash(m.clock.Hash))
-		if err != nil {
-			return nil, err
-		}
-		known := track.Facts.ID
-		if w.renumbered != uuid.Nil {
-			known = w.renumbered
-		}
-		audience := m.audience(known)
-		// The package that holds the file goes last, since the others are found through its old lists.
-		for i := len(audience) - 1; i >= 0; i-- {
-			pkg, track := audience[i], track
-			track.Path = pkg.rel(m.path)
-			if jobs[pkg.dir] == nil {
-				jobs[pkg.dir], order = &job{subject: m.path}, append(order, pkg.dir)
-			}
-			j := jobs[pkg.dir]
-			if w.renumbered == uuid.Nil {
-				j.changes = append(j.changes, delivery.Change{
-					Path: track.Path, Track: &track, OldHash: w.baseline.hash, OldSize: w.baseline.size, Hash: track.Hash, Size: track.Size,
-				})
-			} else if !pkg.Has(track.Facts.ID) {
-				j.renumbered = append(j.renumbered, delivery.Renumbered{OldID: known, Track: track})
-			}
+	track, err := m.track(m.open().header, delivery.Hash(m.clock.Hash))
+	if err != nil {
+		return err
+	}
+	// After a crash the lists may say this while the journal is still there, and the file may change again.
+	now := seal{track.Hash, track.Size}
+	if !slices.Contains(w.baselines, now) {
+		if err := w.commit(now.record()); err != nil {
+			return err
 		}
 	}
-	for _, dir := range order {
-		j := jobs[dir]
+	for _, h := range m.audience(track.Facts.ID) {
 		var skipped []string
-		err := t.rewrite(dir, func(pkg *delivery.Package) (files []delivery.File, err error) {
-			switch {
-			case pkg == nil:
-			case j.renumbered != nil:
-				files, skipped, err = pkg.Reissue(j.renumbered, t.Policy, time.Now())
-				notes, skipped = append(notes, skipped...), nil
-			case j.changes != nil:
-				files, skipped, err = pkg.Reseal(j.changes, t.Policy, time.Now())
+		track.Path = h.rel(m.path)
+		err := t.rewrite(h.dir, func(pkg *delivery.Package) (files []delivery.File, err error) {
+			for i, before := range w.baselines {
+				if pkg == nil || i > 0 && before == now {
+					continue
+				}
+				change := delivery.Change{Path: track.Path, Track: &track, OldHash: before.hash, OldSize: before.size, Hash: now.hash, Size: now.size}
+				more, left, err := pkg.Reseal([]delivery.Change{change}, t.Policy, time.Now())
+				if err != nil {
+					return nil, err
+				}
+				if files == nil && (i == 0 || more != nil) {
+					files, skipped = more, left
+				}
 			}
-			return files, err
+			return files, nil
 		})
 		if err != nil {
-			return notes, err
+			return err
 		}
-		t.reportSkipped(j.subject, skipped)
+		t.reportSkipped(m.path, now, skipped)
 	}
-	return notes, nil
+	return nil
 }
 
-func (t *Tree) reportSkipped(p string, skipped []string) {
+// reportSkipped tells what a reseal left alone after an edit of p. Older faults of other files are no failure of that edit.
+func (t *Tree) reportSkipped(p string, now seal, skipped []string) {
+	kind, lead := Warning, ""
+	for _, h := range t.holders(p) {
+		if hash, size, listed := h.Listed(h.rel(p)); len(skipped) > 0 && listed && (seal{hash, size}) != now {
+			kind, lead = Stuck, "the edit is saved, but the packing list did not follow: "
+		}
+	}
 	for _, why := range skipped {
-		t.problems.add(t, Problem{Path: p, Kind: Stuck, Message: "the edit is saved, but the lists did not follow: " + why})
+		t.problems.add(t, Problem{Path: p, Kind: kind, Message: lead + why})
 	}
 }

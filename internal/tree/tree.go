@@ -54,12 +54,13 @@ type Options struct {
 
 // The errors that operations return, besides those of io/fs and of the source itself.
 var (
-	ErrReadOnly = errors.New("read-only; mount with --rw to save")
-	ErrDerived  = fmt.Errorf("this document follows from the others and cannot be saved: %w", fs.ErrPermission)
-	ErrNotEmpty = errors.New("an MXF file is not removed through its directory")
-	ErrStale    = errors.New("another program has changed the file since this text was read; read it again")
-	ErrBusy     = journal.ErrBusy
-	ErrTooLarge = errors.New("too large for a document")
+	ErrReadOnly   = errors.New("read-only; mount with --rw to save")
+	ErrDerived    = fmt.Errorf("this document follows from the others and cannot be saved: %w", fs.ErrPermission)
+	ErrNotEmpty   = errors.New("an MXF file is not removed through its directory")
+	ErrStale      = errors.New("another program has changed the file since this text was read; read it again")
+	ErrBusy       = journal.ErrBusy
+	ErrNotRegular = journal.ErrNotRegular
+	ErrTooLarge   = errors.New("too large for a document")
 )
 
 // Tree is a source folder, or one MXF file, as mxffs shows it. It is safe for concurrent use.
@@ -164,8 +165,13 @@ func (t *Tree) dictionary() *regxml.Dictionary {
 // Close finishes pending work and lets go of the source. It returns what could not be finished.
 func (t *Tree) Close() []Problem {
 	problems := t.Finish()
-	close(t.closing)
 	t.remember()
+	t.release()
+	return problems
+}
+
+func (t *Tree) release() {
+	close(t.closing)
 	for _, m := range t.allMasters() {
 		m.mu.Lock()
 		m.close()
@@ -176,5 +182,4 @@ func (t *Tree) Close() []Problem {
 		t.lock.Close()
 	}
 	t.disk.Root.Close()
-	return problems
 }

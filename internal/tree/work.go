@@ -24,7 +24,7 @@ const (
 	recordRemoved                               // the document is removed
 	recordReverted                              // the document is as stored again
 	recordUnsealed                              // the file has changed, and the lists have yet to follow
-	recordBaseline                              // the hash and size that the file had when it last matched them
+	recordBaseline                              // a hash and size that the lists may rightly have for the file
 	recordRenumbered                            // the Id that the file had, which the lists still use
 )
 
@@ -38,8 +38,9 @@ type work struct {
 	removals int
 	latest   int64 // the time of the last save
 
-	unsealed   bool
-	baseline   *seal
+	unsealed bool
+	// baselines are what the lists may rightly say of the file: its hash before the work, and any that a reseal may have written since.
+	baselines  []seal
 	renumbered uuid.UUID
 
 	unwritten bool        // the journal has patches that the file may lack
@@ -132,8 +133,9 @@ func (w *work) apply(r journal.Record) error {
 	case recordUnsealed:
 		w.unsealed = true
 	case recordBaseline:
-		w.baseline = &seal{size: int64(r.Key)}
-		copy(w.baseline.hash[:], r.Data)
+		s := seal{size: int64(r.Key)}
+		copy(s.hash[:], r.Data)
+		w.baselines = append(w.baselines, s)
 	case recordRenumbered:
 		copy(w.renumbered[:], r.Data)
 	default:
@@ -158,6 +160,14 @@ func replay(log *journal.Log, owned bool) (*work, error) {
 // add journals records as one group, and takes them in.
 func (w *work) add(records ...*journal.Record) error {
 	if err := w.log.Append(records...); err != nil {
+		return err
+	}
+	return w.applyAll(records)
+}
+
+// commit is add, durably.
+func (w *work) commit(records ...*journal.Record) error {
+	if err := w.log.Commit(records...); err != nil {
 		return err
 	}
 	return w.applyAll(records)
@@ -280,8 +290,8 @@ func (w *work) carry(log *journal.Log, header *mxf.Header, left func(docID, entr
 // sealRecords returns the records that say that the lists have yet to follow the file.
 func (w *work) sealRecords() []*journal.Record {
 	records := []*journal.Record{{Kind: recordUnsealed}}
-	if w.baseline != nil {
-		records = append(records, w.baseline.record())
+	for _, s := range w.baselines {
+		records = append(records, s.record())
 	}
 	if w.renumbered != uuid.Nil {
 		records = append(records, &journal.Record{Kind: recordRenumbered, Data: w.renumbered[:]})

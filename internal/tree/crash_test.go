@@ -1,0 +1,211 @@
+//go:build unix
+
+package tree
+
+import (
+	"crypto/sha1"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"syscall"
+	"testing"
+
+	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/journal"
+	"github.com/mxffs/mxffs/internal/sample"
+)
+
+func loose(t testing.TB) string { return looseTrack(t, 4) }
+
+// commits holds every kind of commit.
+var commits = []struct {
+	name    string
+	source  func(testing.TB) string
+	noStamp bool
+	steps   []step
+}{
+	{"header in place", loose, false, []step{rename, renameAgain}},
+	{"header in place, resealed", smallPackage, false, []step{rename, renameAgain, settle}},
+	{"header rebuilt, resealed", smallPackage, false, []step{outgrow, settle}},
+	{"frames rebuilt", loose, false, []step{editFrame, sameSize, settle, editFrame, settle}},
+	{"same size, unstamped", smallPackage, true, []step{sameSize, settle}},
+	{"in place, then rebuilt", smallPackage, false, []step{rename, editFrame, renameAgain, settle}},
+	{"frames and statics added and removed", loose, false, []step{
+		put("a.mxf/frames/000004.xml", sample.Frame(4)), put("a.mxf/static/9.xml", []byte("<a/>")), settle,
+		remove("a.mxf/frames/000004.xml"), remove("a.mxf/static/9.xml"), settle,
+	}},
+	{"work carried past a gap", smallPackage, false, []step{
+		put("a.mxf/frames/000005.xml", sample.Frame(5)), editFrame, func(t *Tree) error { t.Sync(); return nil },
+		put("a.mxf/frames/000004.xml", sample.Frame(4)), settle,
+	}},
+	{"new file", func(t testing.TB) string { return quickDir(t) }, false, []step{
+		func(t *Tree) error { return t.Mkdir("a.mxf", 0o755, Caller{}) },
+		put("a.mxf/frames/000000.xml", sample.Frame(0)), put("a.mxf/frames/000001.xml", sample.Frame(1)), settle,
+	}},
+	{"CPL saved", smallPackage, false, []step{durably(cplName, "<ContentTitle>", "<ContentTitle>one ")}},
+	{"loose files packaged", loose, false, []step{durably(cplName, "<ContentTitle>", "<ContentTitle>one ")}},
+	{"reissue", smallPackage, false, []step{reissue}},
+}
+
+var meaning = regexp.MustCompile(`<(PackageName|ContentTitle)>[^<]{0,40}|mxffs reissue`)
+
+// stateOf sums up what saves have made of a tree, without the Ids and dates that differ from run to run.
+func stateOf(t testing.TB, tree *Tree) string {
+	var state []string
+	for _, dir := range []string{"a.mxf/frames", "a.mxf/static"} {
+		l, err := tree.List(dir)
+		for i := 0; err == nil && i < l.Len(); i++ {
+			state = append(state, fmt.Sprintf("%s %.4x", l.At(i).Name, sha1.Sum(read(t, tree, dir+"/"+l.At(i).Name))))
+		}
+	}
+	if state == nil {
+		return ""
+	}
+	text := read(t, tree, "a.mxf/header.xml")
+	if cpl, err := tree.readReal(cplName); err == nil {
+		text = append(text, cpl...)
+	}
+	return strings.Join(append(state, meaning.FindAllString(string(text), -1)...), "\n")
+}
+
+// A trial is one kind of commit, with the state after each of its steps.
+type trial struct {
+	t       *testing.T
+	options Options
+	start   image
+	states  []string
+	dir     string
+}
+
+// verify recovers the folder, and wants the state after the acknowledged steps or after the one under way.
+func (tr *trial) verify(what string, acknowledged int) {
+	t := tr.t
+	allowed := tr.states[acknowledged:min(acknowledged+2, len(tr.states))]
+	before := imageOf(t, tr.dir).digest()
+	viewer, err := Open(tr.dir, Options{})
+	must(t, err)
+	shown := stateOf(t, viewer)
+	if viewer.Close(); !slices.Contains(allowed, shown) || imageOf(t, tr.dir).digest() != before {
+		t.Fatalf("%s: a read-only tree wrote, or shows\n%s\nwant one of %q", what, shown, allowed)
+	}
+	tree, err := Open(tr.dir, tr.options)
+	must(t, err)
+	defer tree.Close()
+	tree.Sync()
+	problems := slices.DeleteFunc(tree.Problems(), func(p Problem) bool { return p.Message == gapAt(4) || p.Message == noFrames })
+	if state := stateOf(t, tree); state != shown || len(problems) > 0 {
+		t.Fatalf("%s: recovery has the problems %v, and gives\n%s\nwhere a read-only tree showed\n%s", what, problems, state, shown)
+	}
+	if report := tree.Check(noProgress{}); len(report.Errors) > 0 {
+		t.Fatalf("%s: after recovery: %v", what, report.Errors)
+	}
+	for name := range imageOf(t, tr.dir) {
+		if journal.IsOwn(name) && len(tree.activeMasters()) == 0 {
+			t.Fatalf("%s: recovery left %s", what, name)
+		}
+	}
+	if pkg, _ := delivery.Load(os.DirFS(tr.dir)); tr.start[pklName] != nil && (pkg == nil || !pkg.Holds("a.mxf")) {
+		t.Fatalf("%s: the package is gone", what)
+	}
+}
+
+func eachCommit(t *testing.T, run func(tr *trial, steps []step) (points int)) {
+	var total atomic.Int64
+	t.Cleanup(func() { t.Logf("%d points in all", total.Load()) })
+	for _, c := range commits {
+		t.Run(c.name, func(t *testing.T) {
+			t.Parallel()
+			tr := &trial{t: t, options: writable(t), dir: filepath.Join(quickDir(t), "source"), start: imageOf(t, c.source(t))}
+			tr.options.NoStamp = c.noStamp
+			tr.start.write(t, tr.dir)
+			tree := open(t, tr.dir, tr.options)
+			tr.states = []string{stateOf(t, tree)}
+			for _, s := range c.steps {
+				must(t, s(tree))
+				tr.states = append(tr.states, stateOf(t, tree))
+			}
+			if tree.Close(); tr.states[0] == tr.states[1] && tr.states[1] == tr.states[len(tr.states)-1] {
+				t.Fatal("the steps change nothing that the test can see")
+			}
+			points := run(tr, c.steps)
+			total.Add(int64(points))
+			t.Logf("%d points", points)
+		})
+	}
+}
+
+// play runs steps on a fresh copy until one fails, and kills the tree.
+func (tr *trial) play(steps []step, acknowledged *int, before func(journal.Op) error) {
+	o := tr.options
+	o.BeforeWrite = before
+	tree, err := Open(tr.dir, o)
+	must(tr.t, err)
+	defer tree.kill()
+	tree.recovering.Wait()
+	for *acknowledged = 0; *acknowledged < len(steps) && steps[*acknowledged](tree) == nil; {
+		*acknowledged++
+	}
+}
+
+func TestEveryWriteMayFail(t *testing.T) {
+	eachCommit(t, func(tr *trial, steps []step) (points int) {
+		for failing, reached := 0, true; reached; failing++ {
+			for _, forGood := range []bool{false, true} {
+				var n, acknowledged int
+				var failed journal.Op
+				tr.start.write(tr.t, tr.dir)
+				tr.play(steps, &acknowledged, func(op journal.Op) error {
+					if n++; n == failing+1 {
+						failed = op
+					} else if n <= failing || !forGood {
+						return nil
+					}
+					return syscall.EIO
+				})
+				if reached = n > failing; reached {
+					tr.verify(fmt.Sprintf("operation %d, %s of %s, failing (for good: %v)", failing, failed.Kind, failed.Name, forGood), acknowledged)
+					points++
+				}
+			}
+		}
+		return points
+	})
+}
+
+func TestPowerMayFailAtAnyMoment(t *testing.T) {
+	eachCommit(t, func(tr *trial, steps []step) int {
+		type cut struct {
+			image
+			what         string
+			acknowledged int
+		}
+		var acknowledged int
+		cuts := map[[32]byte]cut{}
+		tr.start.write(tr.t, tr.dir)
+		model := newPowerModel(tr.t, tr.dir)
+		look := func(op journal.Op) error {
+			model.observe()
+			for _, im := range model.images() {
+				// Where the same image can be found later, more has been promised of it.
+				cuts[im.digest()] = cut{im, fmt.Sprintf("cut before %s of %s, leaving %v", op.Kind, op.Name, slices.Sorted(maps.Keys(im))), acknowledged}
+			}
+			model.previous = op
+			return nil
+		}
+		tr.play(steps, &acknowledged, look)
+		if err := look(journal.Op{Kind: "the end"}); err != nil || acknowledged != len(steps) {
+			tr.t.Fatal(errors.Join(err, errors.New("a step failed")))
+		}
+		for _, c := range cuts {
+			c.write(tr.t, tr.dir)
+			tr.verify(c.what, c.acknowledged)
+		}
+		return len(cuts)
+	})
+}

@@ -1,0 +1,127 @@
+package tree
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"flag"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/mxffs/mxffs/internal/journal"
+	"github.com/mxffs/mxffs/internal/sample"
+	"github.com/mxffs/mxffs/internal/testenv"
+)
+
+// The fixtures are what users may have stored, and stay for good. A new version of a format gets a new folder.
+var newFixtures = flag.String("fixtures", "", "write this version's fixtures into a new folder")
+
+func fixture(t *testing.T, name string) string {
+	return testenv.Copy(t, filepath.Join(testenv.Root(), "testdata", "formats", name))
+}
+
+func TestVersion1JournalsAreFinished(t *testing.T) { journalsAreFinished(t, fixture(t, "v1")) }
+
+func journalsAreFinished(t *testing.T, fixtures string) {
+	for name, want := range map[string]map[string]string{
+		"pending":     {"a.mxf/header.xml": nameTag + "xxxx", "a.mxf/frames/000001.xml": "longer", "a.mxf/frames/000004.xml": "<Number>4<", "a.mxf/static/9.xml": "<a/>"},
+		"in-place":    {"a.mxf/header.xml": nameTag + "one "},
+		"new-file":    {"a.mxf/frames/000000.xml": "<Number>0<"},
+		"lists":       {cplName: "<ContentTitle>one "},
+		"renumbering": {"a.mxf/header.xml": "mxffs reissue"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			dir := testenv.Copy(t, filepath.Join(fixtures, "journal-"+name))
+			if problems := open(t, dir, writable(t)).Close(); len(problems) > 0 {
+				t.Fatal(problems)
+			}
+			tree := open(t, dir, Options{})
+			for p, text := range want {
+				if !bytes.Contains(read(t, tree, p), []byte(text)) {
+					t.Errorf("%s lacks %s", p, text)
+				}
+			}
+			if report := tree.Check(noProgress{}); len(report.Errors) > 0 || strings.Contains(strings.Join(slices.Collect(maps.Keys(imageOf(t, dir))), " "), "mxffs-") {
+				t.Errorf("a journal is left, or %v", report.Errors)
+			}
+		})
+	}
+}
+
+func TestVersion1ArchivesAreRestored(t *testing.T) {
+	archive := fixture(t, "v1/archive")
+	original := testenv.Read(t, archive, "a.mxf", "a.mxf")
+	for _, withMedia := range []bool{true, false} {
+		if !withMedia {
+			must(t, os.Remove(filepath.Join(archive, "a.mxf", "a.mxf")))
+		}
+		dir, changes := t.TempDir(), 0
+		must(t, errors.Join(Import{Changed: func(string, string) { changes++ }, Noted: func(p, what string) { t.Error(p, what) }}.Run(archive, dir)...))
+		if restored := imageOf(t, dir); changes != 1 || len(restored) != 1 || withMedia && !bytes.Equal(restored["a.mxf"], original) {
+			t.Errorf("with media %v: %d changes gave %d files, or other bytes", withMedia, changes, len(restored))
+		}
+		tree := open(t, dir, Options{})
+		for _, p := range []string{"a.mxf/frames/000001.xml", "a.mxf/static/2.xml", "a.mxf/header.xml"} {
+			if !bytes.Equal(read(t, tree, p), testenv.Read(t, archive, p)) {
+				t.Errorf("with media %v: %s differs", withMedia, p)
+			}
+		}
+	}
+}
+
+func TestANewerJournalIsLeftAlone(t *testing.T) {
+	dir := fixture(t, "v1/journal-pending")
+	log := testenv.Read(t, dir, ".a.mxf.mxffs-journal")
+	log[15]++
+	must(t, os.WriteFile(filepath.Join(dir, ".a.mxf.mxffs-journal"), log, 0o644))
+	before := imageOf(t, dir).digest()
+	tree := open(t, dir, writable(t))
+	if err := rename(tree); err == nil {
+		t.Error("a save was accepted")
+	}
+	if problems := tree.Close(); !strings.Contains(problems[0].Message, "newer mxffs") || imageOf(t, dir).digest() != before {
+		t.Error(problems)
+	}
+}
+
+func TestThisVersionFinishesItsOwnJournals(t *testing.T) {
+	dir := cmp.Or(*newFixtures, filepath.Join(t.TempDir(), "fixtures"))
+	writeFixtures(t, dir)
+	journalsAreFinished(t, dir)
+}
+
+func writeFixtures(t *testing.T, dir string) {
+	must(t, os.Mkdir(dir, 0o755))
+	// Each stops at the first operation on a file with this ending.
+	keep := func(name, source, stop string, steps ...step) {
+		o := writable(t)
+		stopped := false
+		o.BeforeWrite = func(op journal.Op) error {
+			if stopped = stopped || strings.HasSuffix(op.Name, stop); stopped {
+				return errors.New("stopped")
+			}
+			return nil
+		}
+		tree := open(t, source, o)
+		for _, s := range steps {
+			_ = s(tree) // some are cut short on purpose
+		}
+		tree.kill()
+		imageOf(t, source).write(t, filepath.Join(dir, "journal-"+name))
+	}
+	keep("pending", smallPackage(t), "-new", outgrow, editFrame, sameSize, put("a.mxf/frames/000002.xml", sample.Frame(2)),
+		put("a.mxf/frames/000004.xml", sample.Frame(4)), put("a.mxf/static/9.xml", []byte("<a/>")), remove("a.mxf/static/2.xml"))
+	keep("in-place", smallPackage(t), "a.mxf", rename)
+	keep("new-file", quickDir(t), "-new", func(t *Tree) error { return t.Mkdir("a.mxf", 0o755, Caller{}) }, put("a.mxf/frames/000000.xml", sample.Frame(0)))
+	keep("lists", smallPackage(t), "-new", durably(cplName, "<ContentTitle>", "<ContentTitle>one "))
+	keep("renumbering", smallPackage(t), "a.mxf", reissue)
+	edited := open(t, looseTrack(t, 2), writable(t))
+	must(t, errors.Join(rename(edited), editFrame(edited)))
+	edited.Close()
+	_, faults := open(t, edited.dir, Options{Media: true}).Export(filepath.Join(dir, "archive"), noProgress{})
+	must(t, errors.Join(faults...))
+}

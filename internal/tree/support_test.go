@@ -1,0 +1,138 @@
+package tree
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/mxffs/mxffs/internal/sample"
+	"github.com/mxffs/mxffs/internal/testenv"
+)
+
+var must = testenv.Must
+
+// quickDir returns a scratch folder, in memory where the system has one, since many tests sync a great deal.
+func quickDir(t testing.TB) string {
+	dir, err := os.MkdirTemp("/dev/shm", "mxffs-test-")
+	if err != nil {
+		return t.TempDir()
+	}
+	t.Cleanup(func() { os.RemoveAll(dir) })
+	return dir
+}
+
+// sampleDelivery returns a copy of the sample package.
+func sampleDelivery(t testing.TB) string {
+	dir := filepath.Join(quickDir(t), "delivery")
+	must(t, os.CopyFS(dir, os.DirFS(filepath.Join(testenv.Root(), "testdata", "delivery"))))
+	return dir
+}
+
+// looseTrack returns a folder with one ISXD file, a.mxf.
+func looseTrack(t testing.TB, frames int) string {
+	dir := quickDir(t)
+	must(t, sample.ISXD(filepath.Join(dir, "a.mxf"), frames))
+	return dir
+}
+
+// writable returns options under which nothing settles until Sync.
+func writable(t testing.TB) Options {
+	return Options{Writable: true, Quiet: time.Hour, KeepDir: quickDir(t)}
+}
+
+func open(t testing.TB, source string, o Options) *Tree {
+	t.Helper()
+	tree, err := Open(source, o)
+	must(t, err)
+	t.Cleanup(func() {
+		select {
+		case <-tree.closing:
+		default:
+			tree.Close()
+		}
+	})
+	return tree
+}
+
+// kill ends a tree as kill -9 would: its descriptors close, and nothing is finished.
+func (t *Tree) kill() {
+	t.recovering.Wait()
+	t.release()
+}
+
+func read(t testing.TB, tree *Tree, p string) []byte {
+	t.Helper()
+	text, err := tree.ReadFile(p)
+	must(t, err)
+	return text
+}
+
+// replace saves a document with the first occurrence of some text replaced.
+func (t *Tree) replace(p, old, with string) error {
+	text, err := t.ReadFile(p)
+	if err != nil {
+		return err
+	}
+	if !bytes.Contains(text, []byte(old)) {
+		panic(p + " lacks " + old)
+	}
+	return t.Save(p, bytes.Replace(text, []byte(old), []byte(with), 1), Caller{})
+}
+
+func synced(t testing.TB, tree *Tree) {
+	t.Helper()
+	if tree.Sync(); Any(tree.Status().Problems, Refused, Stuck, Dropped) {
+		t.Fatal(tree.Problems())
+	}
+}
+
+func names(t testing.TB, tree *Tree, dir string) (found []string) {
+	t.Helper()
+	l, err := tree.List(dir)
+	must(t, err)
+	for i := range l.Len() {
+		found = append(found, l.At(i).Name)
+	}
+	return found
+}
+
+type noProgress struct{}
+
+func (noProgress) Found(int64) {}
+func (noProgress) Done(int64)  {}
+
+// An image is a folder without subfolders, in memory.
+type image map[string][]byte
+
+func imageOf(t testing.TB, dir string) image {
+	entries, err := os.ReadDir(dir)
+	must(t, err)
+	im := image{}
+	for _, e := range entries {
+		im[e.Name()] = testenv.Read(t, dir, e.Name())
+	}
+	return im
+}
+
+func (im image) digest() [sha256.Size]byte {
+	digest := sha256.New()
+	for _, name := range slices.Sorted(maps.Keys(im)) {
+		fmt.Fprintln(digest, name, len(im[name]))
+		digest.Write(im[name])
+	}
+	return [sha256.Size]byte(digest.Sum(nil))
+}
+
+func (im image) write(t testing.TB, dir string) {
+	must(t, os.RemoveAll(dir))
+	must(t, os.Mkdir(dir, 0o755))
+	for name, data := range im {
+		must(t, os.WriteFile(filepath.Join(dir, name), data, 0o644))
+	}
+}
