@@ -12,6 +12,7 @@ import (
 const (
 	avidDirectoryStart = 9
 	avidEntrySize      = 25
+	tagAvidPreface     = 0x0002
 	tagAvidDirectory   = 0x0003
 )
 
@@ -42,11 +43,11 @@ func (h *Header) updateAvidDirectory(values [][]byte, offsets []int64) bool {
 		list(uuid.UUID(entry), entry[avidEntrySize-1])
 	}
 	for i, s := range h.Sets {
-		if s.width == 0 {
+		if s.id != s.InstanceID() { // new, or renamed
 			list(s.InstanceID(), 0)
 		}
-		if s.Key == keyAvidRoot {
-			values[i] = pointAt(values[i], offsets[d])
+		if s.Key == keyAvidRoot && s.Dark == nil {
+			values[i] = pointAt(values[i], offsets[d], h.Preface())
 		}
 	}
 	be.PutUint64(directory, uint64((len(directory)-avidDirectoryStart)/avidEntrySize))
@@ -54,13 +55,17 @@ func (h *Header) updateAvidDirectory(values [][]byte, offsets []int64) bool {
 	return true
 }
 
-// pointAt returns the root set's value with the directory's offset in it.
-func pointAt(root []byte, offset int64) []byte {
+// pointAt returns the root set's value with the directory's offset and the Preface's InstanceID in it.
+func pointAt(root []byte, offset int64, preface *Set) []byte {
 	root = slices.Clone(root)
 	items, _ := splitItems(root)
 	for _, p := range items {
 		if p.Tag == tagAvidDirectory && len(p.Value) == 24 {
 			be.PutUint64(p.Value[16:], uint64(offset))
+		}
+		if p.Tag == tagAvidPreface && len(p.Value) == 16 && preface != nil {
+			id := preface.InstanceID()
+			copy(p.Value, id[:])
 		}
 	}
 	return root

@@ -21,9 +21,16 @@ const maxFaults = 200
 
 type checker struct {
 	*File
-	faults []Fault
-	starts map[uint32][]int64 // by stream: where its packets start, and its length
-	count  map[uint32]int     // of its elements
+	faults  []Fault
+	starts  map[uint32][]int64 // by stream: where its packets start, and its length
+	count   map[uint32]int     // of its elements
+	checked map[stride]int64   // edit units, so that repeated segments cost nothing
+}
+
+// A stride is a constant size of a stream's edit units.
+type stride struct {
+	bodySID uint32
+	size    int64
 }
 
 const (
@@ -53,10 +60,10 @@ func (c *checker) note(clause string, err error) error {
 }
 
 // Check compares the partition packs, byte counts, index and RIP with the
-// packets that are really there. It visits every key, but reads no essence.
-// Its error is a failure to read.
+// packets that are really there. It visits every key, and reads essence only where
+// elements are so small that this is quicker. Its error is a failure to read.
 func (f *File) Check() ([]Fault, error) {
-	c := &checker{File: f, starts: map[uint32][]int64{}, count: map[uint32]int{}}
+	c := &checker{File: f, starts: map[uint32][]int64{}, count: map[uint32]int{}, checked: map[stride]int64{}}
 	partitions, err := f.Partitions()
 	for _, err := range append([]error{err}, f.miscounts...) {
 		if err := c.note(aboutPartitions, err); err != nil {
@@ -82,7 +89,7 @@ func (f *File) Check() ([]Fault, error) {
 		}
 	}
 	for _, p := range partitions {
-		if p.BodySID != 0 && !p.GenericStream && !indexed[p.BodySID] {
+		if p.holdsEssence() && !indexed[p.BodySID] {
 			indexed[p.BodySID] = true
 			c.add(true, aboutIndex, p.Offset, "stream %d has no index table", p.BodySID)
 		}
@@ -206,9 +213,11 @@ func (c *checker) checkSegment(s *segment) {
 		}
 	}
 	if s.unitSize > 0 && s.start == 0 && framed {
-		for n := int64(0); (n < s.duration || s.duration == 0 && n*s.unitSize < length) && check(n, n*s.unitSize); {
+		n := c.checked[stride{s.bodySID, s.unitSize}]
+		for (n < s.duration || s.duration == 0 && n*s.unitSize < length) && check(n, n*s.unitSize) {
 			n++
 		}
+		c.checked[stride{s.bodySID, s.unitSize}] = n
 	}
 	if s.count() > 0 && s.count() != s.duration {
 		c.add(s.count() == s.duration+1, aboutIndex, s.Offset, "IndexDuration is %d, but the segment has %d entries", s.duration, s.count())

@@ -3,8 +3,6 @@ package mxf
 import (
 	"bytes"
 	"slices"
-
-	"github.com/google/uuid"
 )
 
 // An area is where one copy of the header metadata lies.
@@ -16,9 +14,17 @@ type area struct {
 // headerArea finds the real extent of a partition's header metadata. It does not read the closing fill.
 func (f *File) headerArea(p *Partition) (area, error) {
 	a := area{start: p.content, used: p.content, end: p.content}
-	for ahead := int64(firstRead); a.end != p.indexStart() && a.end < p.end; {
+	for ahead := int64(firstRead); a.end < p.end; {
+		// A count that ends with a set, and not with fill, may have left out further sets.
+		counted := a.end == p.indexStart()
+		if counted && (a.used < a.end || a.end == a.start) {
+			break
+		}
 		before := f.near.start
 		k, err := f.near.klv(a.end, p.end, max(0, min(ahead, p.indexStart()-a.end-16-usualWidth)))
+		if counted && (isFormatError(err) || err == nil && !isLocalSet(k.Key)) {
+			break
+		}
 		if err != nil {
 			return a, err
 		}
@@ -28,8 +34,9 @@ func (f *File) headerArea(p *Partition) (area, error) {
 		if a.end == a.start && !k.Key.Is(keyPrimer) {
 			return a, formatError(a.end, "the header metadata does not start with a primer")
 		}
-		foreign := a.end > p.indexStart() && !k.Key.isFill() && !isLocalSet(k.Key)
-		if foreign || k.Key.Is(keyIndex) || k.Key.isPartition() || k.Key.Is(keyRIP) {
+		// Past a wrong count, a dark packet is metadata only where it cannot be essence.
+		foreign := a.end > p.indexStart() && !k.Key.isFill() && !isLocalSet(k.Key) && (p.BodySID != 0 || k.Key == UL{})
+		if foreign || p.BodySID != 0 && k.Key.isEssence() || k.Key.Is(keyIndex) || k.Key.isPartition() || k.Key.Is(keyRIP) {
 			break
 		}
 		switch a.end = k.End(); {
@@ -179,87 +186,6 @@ func (f *File) laterCopies(headFinished bool) ([]*Partition, error) {
 	}
 	slices.SortStableFunc(found, func(a, b *Partition) int { return b.finish() - a.finish() })
 	return found, nil
-}
-
-// A setName pairs sets across copies: by InstanceID, or by key and turn for those without one.
-type setName struct {
-	id   uuid.UUID
-	key  UL
-	turn int
-}
-
-func (h *Header) names() ([]setName, map[setName]*Set) {
-	names, sets, turns := make([]setName, len(h.Sets)), map[setName]*Set{}, map[setName]int{}
-	for i, s := range h.Sets {
-		name := setName{id: s.InstanceID()}
-		if name.id == uuid.Nil {
-			name.key = s.Key
-		}
-		turn := turns[name]
-		turns[name]++
-		name.turn = turn
-		names[i], sets[name] = name, s
-	}
-	return names, sets
-}
-
-// patched returns h after the edit that turned old into edited. Copies of the
-// header metadata may differ (an open one lacks final durations), and they keep
-// those differences. Sets and primer keep h's own coding.
-func (h *Header) patched(old, edited *Header) *Header {
-	names, own := h.names()
-	_, before := old.names()
-	editedNames, after := edited.names()
-	related := true
-	for name, s := range before {
-		related = related && (own[name] != nil || after[name] != nil && after[name].equal(s))
-	}
-	result := &Header{primer: h.primer}
-	if !related || h.Equal(old) {
-		for i, s := range edited.Sets {
-			s = s.clone()
-			if s.coding = (coding{}); own[editedNames[i]] != nil {
-				s.coding = own[editedNames[i]].coding
-			}
-			result.Sets = append(result.Sets, s)
-		}
-		return result
-	}
-	for i, s := range h.Sets {
-		was, is := before[names[i]], after[names[i]]
-		switch {
-		case was == nil:
-			result.Sets = append(result.Sets, s)
-		case is != nil:
-			result.Sets = append(result.Sets, s.patched(was, is))
-		}
-	}
-	for i, s := range edited.Sets {
-		if before[editedNames[i]] == nil && own[editedNames[i]] == nil {
-			result.Sets = append(result.Sets, s)
-		}
-	}
-	return result
-}
-
-func (s *Set) patched(old, edited *Set) *Set {
-	if old.equal(edited) {
-		return s
-	}
-	s = s.clone()
-	s.Key, s.Dark = edited.Key, edited.Dark
-	s.Properties = slices.DeleteFunc(s.Properties, func(p Property) bool { return old.find(p) >= 0 && edited.find(p) < 0 })
-	for i, p := range edited.Properties {
-		if was := old.find(p); was >= 0 && bytes.Equal(old.Properties[was].Value, p.Value) {
-			continue
-		}
-		if at := s.find(p); at >= 0 {
-			s.Properties[at].Value = p.Value
-		} else {
-			s.Properties = slices.Insert(s.Properties, min(i, len(s.Properties)), p)
-		}
-	}
-	return s
 }
 
 // MarshalBinary returns the primer and the sets, as a partition holds them.

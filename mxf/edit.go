@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"slices"
 )
 
 // Span is a range of bytes that lies elsewhere. It is read only when a plan is carried out.
@@ -86,36 +87,64 @@ func (f *File) Plan(e Edit) (*Plan, error) {
 	if e.Header.Preface() == nil {
 		return nil, errors.New("the header metadata has no Preface")
 	}
+	if err := e.validate(); err != nil {
+		return nil, err
+	}
+	defer f.near.release()
 	if !e.Rebuild && len(e.Replace)+len(e.Append)+len(e.Streams) == 0 && e.Truncate == 0 {
-		if plan, err := f.planInPlace(partitions, old, e.Header); plan != nil || err != nil {
+		if plan, err := f.planInPlace(partitions, newRevision(old, e.Header)); plan != nil || err != nil {
 			return plan, err
 		}
 	}
-	return f.planRebuild(partitions, old, e)
+	return f.planRebuild(partitions, newRevision(old, e.Header), e)
 }
 
+func (e *Edit) validate() error {
+	lacking := func(s Span) bool { return s.From == nil || s.Length < 0 }
+	if slices.ContainsFunc(e.Append, lacking) || slices.ContainsFunc(e.Replace, func(r Replacement) bool { return lacking(r.Value) }) {
+		return errors.New("a new essence element has no value")
+	}
+	if len(e.Append) > 0 && !e.AppendKey.isEssence() {
+		return fmt.Errorf("%v is not the key of an essence element", e.AppendKey)
+	}
+	seen := map[uint32]bool{}
+	for _, s := range e.Streams {
+		if seen[s.ID] || s.Data.Length < 0 || s.Data.From == nil && s.Data.Length != 0 {
+			return fmt.Errorf("generic stream %d is given twice, or with a wrong length", s.ID)
+		}
+		seen[s.ID] = true
+	}
+	return nil
+}
+
+// maxPlanned bounds the header metadata that a plan holds in memory, and likewise the index.
+const maxPlanned = 512 << 20
+
 // editedCopy returns a partition's header metadata, and its bytes after the edit, were they to start at offset.
-func (f *File) editedCopy(p *Partition, old, edited *Header, offset int64) (headerCopy, []byte, error) {
+func (f *File) editedCopy(p *Partition, r *revision, offset int64) (headerCopy, []byte, error) {
 	c, err := f.readCopy(p)
 	if err != nil {
 		return c, nil, err
 	}
-	if offset == c.start && edited.Equal(old) {
-		return c, c.stored, nil
+	data := c.stored
+	if offset != c.start || !r.idle {
+		data, err = r.apply(c.Header).encode(offset - f.runIn)
 	}
-	data, err := c.patched(old, edited).encode(offset - f.runIn)
+	if r.bytes += len(data); r.bytes > maxPlanned {
+		err = formatError(p.Offset, "the copies of the header metadata together pass the limit of %d MiB", maxPlanned>>20)
+	}
 	return c, data, err
 }
 
 // planInPlace returns nil if some copy of the header metadata does not fit its fill.
-func (f *File) planInPlace(partitions []Partition, old, edited *Header) (*Plan, error) {
+func (f *File) planInPlace(partitions []Partition, r *revision) (*Plan, error) {
 	var steps []Step
 	plan := &Plan{InPlace: true, Size: f.size, HeaderFill: -1}
 	for _, p := range partitions {
 		if p.HeaderByteCount == 0 {
 			continue
 		}
-		c, data, err := f.editedCopy(&p, old, edited, p.content)
+		c, data, err := f.editedCopy(&p, r, p.content)
 		if err != nil {
 			return nil, err
 		}
@@ -132,15 +161,13 @@ func (f *File) planInPlace(partitions []Partition, old, edited *Header) (*Plan, 
 				return nil, nil
 			}
 		}
+		if be.Uint64(p.value[atHeaderByteCount:]) != uint64(p.HeaderByteCount) {
+			// Left wrong, the count might come to cut off sets that have moved.
+			steps = append(steps, Step{Offset: p.Offset, Data: p.encode()})
+		}
 		steps = append(steps, Step{Offset: c.start, Data: data})
 	}
-	plan.Steps = func(yield func(Step) bool) {
-		for _, s := range steps {
-			if !yield(s) {
-				return
-			}
-		}
-	}
+	plan.Steps = slices.Values(steps)
 	return plan, nil
 }
 

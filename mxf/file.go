@@ -32,7 +32,8 @@ type File struct {
 	damage     error   // why the survey stopped short
 	miscounts  []error // byte counts that the survey corrected
 	header     *Header
-	segment    *segment // the last one used
+	generic    map[uint32][]*Partition // by stream, once surveyed
+	seek       seeker
 }
 
 // A slot is a partition whose pack may not have been read yet.

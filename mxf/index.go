@@ -20,6 +20,7 @@ const (
 	tagIndexStart    = 0x3f0c
 	tagIndexDuration = 0x3f0d
 	tagPosTableCount = 0x3f0e
+	tagLastByteCount = 0x3f10 // VBEByteCount
 )
 
 const (
@@ -84,8 +85,8 @@ func parseSegment(k KLV, value []byte) (*segment, error) {
 		}
 		s.entries, s.entrySize = array[8:], int(size)
 	}
-	if s.start < 0 || s.start > 1<<48 || s.unitSize < 0 || s.unitSize > 1<<32 {
-		return nil, formatError(k.Offset, "an index segment starts at edit unit %d with units of %d bytes", s.start, s.unitSize)
+	if s.start < 0 || s.start > 1<<48 || s.duration > 1<<48 || s.unitSize < 0 || s.unitSize > 1<<32 {
+		return nil, formatError(k.Offset, "an index segment starts at edit unit %d with %d units of %d bytes", s.start, s.duration, s.unitSize)
 	}
 	return s, nil
 }
@@ -109,6 +110,8 @@ func (s *segment) place(n int64) (int64, bool) {
 	return n * s.unitSize, s.unitSize > 0 && s.start == 0 && n >= 0 && (n < s.duration || s.duration == 0)
 }
 
+func (s *segment) encode() []byte { return appendKLV(nil, s.Key, joinItems(s.items), s.width()) }
+
 // encodeSegments returns s with other entries, as several segments where one cannot hold them.
 func (s *segment) encodeSegments(dst, entries []byte) []byte {
 	t := *s
@@ -123,7 +126,7 @@ func (s *segment) encodeSegments(dst, entries []byte) []byte {
 			t.setItem(tagIndexDuration, be.AppendUint64(nil, uint64(count)))
 		}
 		t.setItem(tagIndexEntries, append(be.AppendUint32(be.AppendUint32(nil, uint32(count)), uint32(s.entrySize)), chunk...))
-		dst = appendKLV(dst, s.Key, joinItems(t.items), s.width())
+		dst = append(dst, t.encode()...)
 		t.start += int64(count)
 	}
 	return dst

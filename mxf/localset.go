@@ -4,19 +4,23 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/google/uuid"
 )
 
 // Limits on one copy of the header metadata, far above real use.
 const (
 	maxHeaderSize = 64 << 20 // without its trailing fill
 	maxSets       = 250_000
+	maxItems      = 1024 // in one local set; a longer one is carried as a dark packet
 )
 
 // coding is how a packet of the header metadata was written.
 type coding struct {
-	width    int    // of the length field; zero in a new packet
-	shortest bool   // its writer uses the shortest length field for each value
-	before   []byte // fill items between the previous packet and this one
+	width    int       // of the length field; zero in a new packet
+	shortest bool      // its writer uses the shortest length field for each value
+	id       uuid.UUID // the InstanceID that it was read with
+	before   []byte    // fill items between the previous packet and this one
 }
 
 func (c coding) append(dst []byte, key UL, value []byte) []byte {
@@ -35,6 +39,7 @@ type primerEntry struct {
 type primer struct {
 	key     UL
 	entries []primerEntry
+	tail    []byte          // what follows the last entry
 	inUse   map[uint16]bool // the tags that some set had when the header was read
 	coding
 }
@@ -50,6 +55,7 @@ func parsePrimer(k KLV, value []byte) (primer, error) {
 		return primer{}, formatError(k.Offset, "the primer declares %d entries of %d bytes but holds %d bytes", count, be.Uint32(value[4:]), len(value)-8)
 	}
 	p := primer{key: k.Key, entries: make([]primerEntry, count), inUse: map[uint16]bool{}, coding: coding{width: k.width()}}
+	p.tail = value[8+count*primerEntrySize:]
 	for i := range p.entries {
 		entry := value[8+i*primerEntrySize:]
 		p.entries[i] = primerEntry{be.Uint16(entry), UL(entry[2:])}
@@ -66,7 +72,7 @@ func splitItems(value []byte) ([]Property, bool) {
 	for len(rest) >= 4 && len(rest) >= 4+int(be.Uint16(rest[2:])) {
 		rest, count = rest[4+int(be.Uint16(rest[2:])):], count+1
 	}
-	if len(rest) > 0 || count > math.MaxUint16 {
+	if len(rest) > 0 || count > maxItems {
 		return nil, false
 	}
 	items := make([]Property, count)
@@ -111,7 +117,7 @@ func parseHeader(data []byte, offset int64) (*Header, error) {
 			return nil, formatError(k.Offset, "the header metadata passes the limit of %d sets or %d properties", maxSets, 8*maxSets)
 		default:
 			s := h.parseSet(k.Key, value, ids)
-			s.coding = coding{width: k.width(), before: data[previous:start]}
+			s.coding = coding{width: k.width(), id: s.InstanceID(), before: data[previous:start]}
 			s.shortest = s.width < usualWidth && s.width == shortestWidth(k.Length)
 			padded = padded || s.width < usualWidth && !s.shortest
 			properties += len(s.Properties)
@@ -190,6 +196,9 @@ func (t *tagger) value(s *Set) ([]byte, error) {
 	if s.Dark != nil {
 		return s.Dark, nil
 	}
+	if len(s.Properties) > maxItems {
+		return nil, fmt.Errorf("set %v has more properties than the limit of %d", s.Key, maxItems)
+	}
 	items := slices.Clone(s.Properties)
 	for i, p := range items {
 		if len(p.Value) > math.MaxUint16 {
@@ -223,6 +232,7 @@ func (h *Header) encode(offset int64) ([]byte, error) {
 	for _, e := range t.entries {
 		batch = append(be.AppendUint16(batch, e.tag), e.id[:]...)
 	}
+	batch = append(batch, h.primer.tail...)
 	key := h.primer.key
 	if key == (UL{}) {
 		key = keyPrimer

@@ -81,6 +81,19 @@ func parsePartition(k KLV, value []byte) (Partition, error) {
 func (p *Partition) indexStart() int64 { return p.content + p.HeaderByteCount }
 func (p *Partition) bodyStart() int64  { return p.indexStart() + p.IndexByteCount }
 
+func (p *Partition) holdsEssence() bool { return p.BodySID != 0 && !p.GenericStream }
+
+// maxGrid bounds the KLV alignment grid that a rebuild keeps to.
+const maxGrid = 1 << 20
+
+// alignment returns the KLV alignment grid, which is 1 where there is none to keep.
+func (p *Partition) alignment() int64 {
+	if p.grid < 1 || p.grid > maxGrid {
+		return 1
+	}
+	return p.grid
+}
+
 // encode returns the pack with the fields as they now are.
 func (p *Partition) encode() []byte {
 	value := slices.Clone(p.value)

@@ -1,6 +1,7 @@
 package mxf
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -8,14 +9,16 @@ import (
 
 // A rebuild lays out the new file of an edit that cannot be made in place.
 type rebuild struct {
-	file *File
-	old  *Header
-	edit Edit
+	file     *File
+	revision *revision
+	edit     Edit
 
 	parts        []*part
 	streams      map[uint32]*streamMap
 	resizedSID   uint32 // the stream that is truncated or appended to
+	resizedGrid  int64  // of the partition that is appended to
 	movesEssence bool
+	indexBytes   int
 }
 
 // A part is a partition of the new file.
@@ -29,8 +32,8 @@ type part struct {
 	body      piece
 }
 
-func (f *File) planRebuild(partitions []Partition, old *Header, e Edit) (*Plan, error) {
-	r := &rebuild{file: f, old: old, edit: e, streams: map[uint32]*streamMap{}}
+func (f *File) planRebuild(partitions []Partition, header *revision, e Edit) (*Plan, error) {
+	r := &rebuild{file: f, revision: header, edit: e, streams: map[uint32]*streamMap{}}
 	if err := r.cut(partitions); err != nil {
 		return nil, err
 	}
@@ -87,8 +90,7 @@ func (r *rebuild) cut(partitions []Partition) error {
 			}
 		}
 	}
-	slices.SortFunc(generic, func(a, b Replacement) int { return int(a.Element.Offset - b.Element.Offset) })
-	var last *part
+	slices.SortFunc(generic, func(a, b Replacement) int { return cmp.Compare(a.Element.Offset, b.Element.Offset) })
 	for i := range partitions {
 		was, replacements := &partitions[i], &essence
 		if was.GenericStream {
@@ -98,15 +100,14 @@ func (r *rebuild) cut(partitions []Partition) error {
 			r.streams[was.BodySID] = &streamMap{}
 		}
 		p, m := &part{Partition: *was, was: was}, r.streams[was.BodySID]
-		p.BodyOffset = m.moved(was.BodyOffset)
+		if m.overlaps = m.overlaps || was.BodyOffset < m.end && was.bodyStart() < was.end; !m.overlaps {
+			p.BodyOffset = m.moved(was.BodyOffset)
+		}
 		var err error
 		if p.body, err = r.file.cutPiece(was, m, replacements, r.edit.Truncate); err != nil {
 			return err
 		}
 		r.parts, r.movesEssence = append(r.parts, p), r.movesEssence || m.resized && !was.GenericStream
-		if was.BodySID != 0 && !was.GenericStream && p.body.size > 0 {
-			last = p
-		}
 	}
 	if len(essence) > 0 {
 		return errors.New("a replacement lies beyond the essence")
@@ -114,28 +115,71 @@ func (r *rebuild) cut(partitions []Partition) error {
 	if r.edit.Truncate == 0 && len(r.edit.Append) == 0 {
 		return nil
 	}
-	if last == nil || r.edit.Units <= 0 {
+	return r.resize()
+}
+
+// resize finds where the essence will end, and appends there.
+func (r *rebuild) resize() error {
+	last, found := -1, r.edit.Truncate == 0
+	for i, p := range r.parts {
+		if !p.holdsEssence() || p.body.start == p.was.end {
+			continue
+		}
+		if r.resizedSID != 0 && r.resizedSID != p.BodySID {
+			return errors.New("the length of a file with several essence containers cannot be changed")
+		}
+		if r.resizedSID = p.BodySID; p.body.size > 0 {
+			last = i
+		}
+		if at := r.edit.Truncate; at >= p.body.start && at < p.was.end {
+			k, err := r.file.near.klv(at, p.was.end, 0)
+			if err != nil && !isFormatError(err) {
+				return err
+			}
+			found = err == nil && k.Key.isEssence()
+		}
+	}
+	if !found {
+		return fmt.Errorf("no essence element starts at byte %d", r.edit.Truncate)
+	}
+	if last < 0 || r.edit.Units <= 0 {
 		return errors.New("the essence container would be, or is, empty")
 	}
-	r.resizedSID, r.movesEssence, last.body.appended = last.BodySID, true, r.edit.Append
-	for _, value := range r.edit.Append {
-		last.body.size += appendedSize(value)
+	p := r.parts[last]
+	r.movesEssence, r.resizedGrid = true, p.alignment()
+	p.body.extend(r.edit.Append, r.resizedGrid)
+	for _, later := range r.parts[last+1:] {
+		if later.BodySID == p.BodySID {
+			later.BodyOffset = p.BodyOffset + p.body.size
+		}
 	}
 	return nil
 }
 
 // addStreams puts new generic streams just before the footer, as ST 2067-202 section 5.4 asks.
 func (r *rebuild) addStreams() error {
+	edited := map[uint32]bool{}
 	for _, s := range r.edit.Streams {
-		held := slices.ContainsFunc(r.parts, func(p *part) bool { return p.GenericStream && p.BodySID == s.ID && p.body.size > 0 })
-		if held || s.Data.From == nil {
+		edited[s.ID] = true
+	}
+	r.parts = slices.DeleteFunc(r.parts, func(p *part) bool {
+		return p.GenericStream && p.Kind == BodyPartition && edited[p.BodySID] && p.body.size+p.HeaderByteCount+p.IndexByteCount == 0
+	})
+	held, used := map[uint32]bool{}, map[uint32]bool{0: true}
+	for _, p := range r.parts {
+		held[p.BodySID] = held[p.BodySID] || p.GenericStream && p.body.size > 0
+		used[p.BodySID], used[p.IndexSID] = true, true
+	}
+	for _, s := range r.edit.Streams {
+		if held[s.ID] || s.Data.From == nil {
 			continue
 		}
-		if s.ID == 0 || r.file.usesStream(s.ID) {
+		if used[s.ID] {
 			return fmt.Errorf("stream ID %d is in use", s.ID)
 		}
 		p := &part{Partition: r.parts[0].sibling(BodyPartition, statusGenericStream)}
-		p.BodySID, p.body = s.ID, piece{appended: []Span{s.Data}, size: appendedSize(s.Data)}
+		p.BodySID = s.ID
+		p.body.extend([]Span{s.Data}, 1)
 		r.parts = slices.Insert(r.parts, len(r.parts)-1, p)
 	}
 	return nil
@@ -162,7 +206,7 @@ func (r *rebuild) place() (int64, error) {
 		if p.was != nil {
 			at += p.was.content - p.was.pack.End()
 			if p.HeaderByteCount > 0 {
-				c, header, err := r.file.editedCopy(p.was, r.old, r.edit.Header, at)
+				c, header, err := r.file.editedCopy(p.was, r.revision, at)
 				if err != nil {
 					return 0, err
 				}
@@ -196,10 +240,8 @@ func (p *part) room(n, old, spare int64, needsSpare bool) int64 {
 	if slack := old - n; needsSpare && slack >= spare || !needsSpare && (slack == 0 || slack >= minFill) {
 		return old
 	}
-	grid := int64(1)
-	if p.grid > 1 && p.grid <= maxGrid {
-		grid = p.grid
-	} else if spare == 0 {
+	grid := p.alignment()
+	if grid == 1 && spare == 0 {
 		return n
 	}
 	// Twice the spare, so that the next edits fit in place and still leave it.

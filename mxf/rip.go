@@ -66,7 +66,7 @@ func (f *File) readRIPAtEnd() error {
 		return err
 	}
 	length := int64(be.Uint32(b[len(b)-4:]))
-	k, err := f.near.klv(f.size-length, f.size, min(length, 256<<10))
+	k, err := f.near.klv(f.size-length, f.size, 0)
 	if err == nil && k.Key.Is(keyRIP) && k.End() == f.size {
 		f.rip, err = f.readRIP(k)
 	}

@@ -1,30 +1,57 @@
 package mxf
 
 import (
+	"cmp"
 	"errors"
+	"math"
 	"slices"
+	"sort"
 )
 
-// ErrNotIndexed reports that no index table gives the place of an edit unit.
+// ErrNotIndexed reports that an edit unit lies beyond all that the index tables cover.
 var ErrNotIndexed = errors.New("the edit unit is not in an index table")
+
+// A seeker is what finding one edit unit leaves behind for the next.
+type seeker struct {
+	segment *segment         // the last one used
+	pieces  map[uint32][]int // the slots of each stream
+	extents []extent         // with rising starts and ends; nil until guessing has failed
+}
+
+// An extent is the edit units that one segment covers, and where the segment lies.
+type extent struct {
+	start, end    int64
+	offset, limit int64
+}
 
 // EditUnit returns the elements of edit unit n of a frame-wrapped essence
 // container, counting from 0. It finds them through the index, in a few reads
-// however long the file is.
+// however long the file is. Damage elsewhere in the file is no obstacle.
 func (f *File) EditUnit(n int64) ([]KLV, error) {
 	defer f.near.release()
 	if err := f.locatePartitions(); err != nil {
 		return nil, err
 	}
-	if f.segment == nil || !f.segment.covers(n) {
-		s, err := f.findSegment(n)
-		if err != nil {
+	unit, err := f.seekUnit(n)
+	if !f.surveyed && (isFormatError(err) || errors.Is(err, ErrNotIndexed)) {
+		if err = f.survey(); err == nil {
+			return f.seekUnit(n)
+		}
+	}
+	return unit, err
+}
+
+func (f *File) seekUnit(n int64) ([]KLV, error) {
+	s := f.seek.segment
+	if s == nil || !s.covers(n) {
+		var err error
+		if s, err = f.findSegment(n); err != nil {
 			return nil, err
 		}
-		f.segment = s
+		f.seek.segment = s
 	}
-	streamOffset, _ := f.segment.place(n)
-	p, start, err := f.findPiece(f.segment, streamOffset)
+	streamOffset, _ := s.place(n)
+	p, start, err := f.findPiece(s, streamOffset)
 	if err != nil {
 		return nil, err
 	}
@@ -36,10 +63,65 @@ func (s *segment) covers(n int64) bool {
 	return ok
 }
 
-// findSegment looks in the partitions without essence first, as most writers
-// put the index there. Writers also give each the same number of edit units, so
-// from one segment it can tell how far to jump.
+// findSegment guesses where the segment for n is, and reads the whole index only if that fails.
 func (f *File) findSegment(n int64) (*segment, error) {
+	if f.seek.extents == nil {
+		s, err := f.guessSegment(n)
+		if s != nil || err != nil && !isFormatError(err) {
+			return s, err
+		}
+		if !f.surveyed {
+			return nil, ErrNotIndexed
+		}
+		if err := f.listExtents(); err != nil {
+			return nil, err
+		}
+	}
+	i := sort.Search(len(f.seek.extents), func(i int) bool { return f.seek.extents[i].end > n })
+	if n < 0 || i == len(f.seek.extents) {
+		return nil, ErrNotIndexed
+	}
+	e := f.seek.extents[i]
+	if e.start <= n {
+		if s, err := f.segmentAt(e.offset, e.limit); err != nil || s != nil && s.covers(n) {
+			return s, err
+		}
+	}
+	return nil, formatError(e.offset, "the index has a gap at edit unit %d", n)
+}
+
+// listExtents notes what each readable segment covers.
+func (f *File) listExtents() error {
+	var all []extent
+	for _, p := range f.slots {
+		for s, err := range f.segments(p.Partition) {
+			switch {
+			case isFormatError(err):
+			case err != nil:
+				return err
+			case s.count() > 0:
+				all = append(all, extent{s.start, s.start + s.count(), s.Offset, s.End()})
+			case s.covers(0):
+				all = append(all, extent{0, cmp.Or(s.duration, math.MaxInt64), s.Offset, s.End()})
+			}
+		}
+	}
+	slices.SortStableFunc(all, func(a, b extent) int { return cmp.Compare(a.start, b.start) })
+	f.seek.extents = []extent{}
+	end := int64(0)
+	for _, e := range all {
+		if e.end > end {
+			f.seek.extents, end = append(f.seek.extents, e), e.end
+		}
+	}
+	return nil
+}
+
+// guessSegment looks in the partitions without essence first, as most writers
+// put the index there. Writers also give each the same number of edit units, so
+// from one segment it can tell how far to jump. It returns nil after a few wrong guesses.
+func (f *File) guessSegment(n int64) (*segment, error) {
+	const guesses = 12
 	var bare, others []int
 	for i, s := range f.slots {
 		if s.bodySID == 0 && i > 0 {
@@ -49,15 +131,19 @@ func (f *File) findSegment(n int64) (*segment, error) {
 		}
 	}
 	for _, left := range [][]int{bare, others} {
-		for at := 0; len(left) > 0; {
+		at := 0
+		for range min(guesses, len(left)) {
 			at = max(0, min(at, len(left)-1))
 			p, err := f.partition(left[at])
 			if err != nil {
 				return nil, err
 			}
 			first, last, err := f.searchPartition(p, n)
-			if err != nil || last != nil && last.covers(n) {
-				return last, err
+			if err != nil {
+				return nil, err
+			}
+			if last != nil && last.covers(n) {
+				return last, nil
 			}
 			left = slices.Delete(left, at, at+1)
 			if last != nil && last.start+last.count() > first.start {
@@ -70,7 +156,7 @@ func (f *File) findSegment(n int64) (*segment, error) {
 			}
 		}
 	}
-	return nil, ErrNotIndexed
+	return nil, nil
 }
 
 // searchPartition returns a partition's first segment, and the one that covers n or else its last.
@@ -99,18 +185,19 @@ func (f *File) searchPartition(p *Partition, n int64) (first, last *segment, err
 
 // findPiece returns the partition that holds a place in the segment's stream, and where its essence starts.
 func (f *File) findPiece(s *segment, streamOffset int64) (*Partition, int64, error) {
-	var pieces []int
-	at := 0
-	for i, slot := range f.slots {
-		if slot.bodySID == s.bodySID {
-			// The stream offset is a fair guess at the file offset, and the segment's own place a better one.
-			if slot.offset < s.Offset && (s.count() > 0 || slot.offset <= streamOffset) {
-				at = len(pieces)
-			}
-			pieces = append(pieces, i)
+	if f.seek.pieces == nil {
+		f.seek.pieces = map[uint32][]int{}
+		for i, slot := range f.slots {
+			f.seek.pieces[slot.bodySID] = append(f.seek.pieces[slot.bodySID], i)
 		}
 	}
-	for len(pieces) > 0 {
+	// The stream offset is a fair guess at the file offset, and the segment's own place a better one.
+	guess := streamOffset
+	if s.count() > 0 {
+		guess = s.Offset
+	}
+	for pieces := f.seek.pieces[s.bodySID]; len(pieces) > 0; {
+		at := max(0, sort.Search(len(pieces), func(i int) bool { return f.slots[pieces[i]].offset > guess })-1)
 		p, err := f.partition(pieces[at])
 		if err != nil {
 			return nil, 0, err
@@ -119,22 +206,26 @@ func (f *File) findPiece(s *segment, streamOffset int64) (*Partition, int64, err
 		if err != nil {
 			return nil, 0, err
 		}
-		guess := start + streamOffset - p.BodyOffset
-		switch {
+		switch guess = start + streamOffset - p.BodyOffset; {
 		case guess < start:
 			pieces = pieces[:at]
 		case guess >= p.end:
 			pieces = pieces[at+1:]
 		default:
-			return p, start, nil
+			return p, start, f.confirmEnd(pieces[at])
 		}
-		at, _ = slices.BinarySearchFunc(pieces, guess, func(i int, offset int64) int {
-			if f.slots[i].offset <= offset {
-				return -1
-			}
-			return 1
-		})
-		at = max(0, at-1)
 	}
 	return nil, 0, formatError(s.Offset, "the index points at byte %d of stream %d, which the file lacks", streamOffset, s.bodySID)
+}
+
+// confirmEnd fails if the RIP leaves out a partition after slot i, which would make that slot seem longer than it is.
+func (f *File) confirmEnd(i int) error {
+	if f.surveyed || i+1 == len(f.slots) {
+		return nil
+	}
+	next, err := f.partition(i + 1)
+	if err == nil && next.previous != f.slots[i].offset-f.runIn {
+		err = formatError(next.Offset, "the random index pack and the partition packs disagree")
+	}
+	return err
 }

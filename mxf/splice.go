@@ -3,6 +3,7 @@ package mxf
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 	"sort"
 )
@@ -29,14 +30,17 @@ type piece struct {
 	start, end int64 // in the old file, after truncation
 	splices    []splice
 	appended   []Span
+	grid       int64 // that the appended elements are padded to
 	size       int64 // afterwards
 }
 
 // A streamMap tells where the places in a stream move to.
 type streamMap struct {
-	pieces  [][]splice // of the pieces that have any
-	resized bool       // some element changed its size
-	end     int64      // the stream's old length, after truncation
+	pieces   [][]splice // of the pieces that have any
+	resized  bool       // some element changed its size
+	overlaps bool       // the BodyOffsets contradict each other, so places in the stream are ambiguous
+	longest  int64      // the longest replaced value, as it was
+	end      int64      // the stream's old length, after truncation
 }
 
 func (m *streamMap) shift() int64 {
@@ -64,7 +68,7 @@ func (f *File) cutPiece(p *Partition, m *streamMap, replacements *[]Replacement,
 		return piece{}, err
 	}
 	c := piece{start: start, end: p.end}
-	if truncate != 0 && !p.GenericStream && p.BodySID != 0 {
+	if truncate != 0 && p.holdsEssence() {
 		c.end = max(start, min(p.end, truncate))
 	}
 	n, _ := slices.BinarySearchFunc(*replacements, c.end, func(r Replacement, end int64) int { return cmp.Compare(r.Element.Offset, end) })
@@ -76,18 +80,22 @@ func (f *File) cutPiece(p *Partition, m *streamMap, replacements *[]Replacement,
 		if s.end = s.Element.End(); s.Element.Offset < previous || s.end > c.end {
 			return piece{}, errors.New("a replacement is out of order, or is not an element of the file")
 		}
-		size := int64(len(s.head(head[:0]))) + s.Value.Length
-		if p.grid > 1 && p.grid <= maxGrid && s.Value.From != nil && size != s.end-s.Element.Offset {
-			// What follows keeps its place on the grid.
+		if err := f.confirm((*replacements)[i:n], c.end); err != nil {
+			return piece{}, err
+		}
+		size, grid := int64(len(s.head(head[:0])))+s.Value.Length, p.alignment()
+		if s.Value.From == nil || grid > 1 && size != s.end-s.Element.Offset {
 			if s.end, err = f.skipFill(s.end, c.end); err != nil {
 				return piece{}, err
 			}
-			s.pad = padding(size+p.grid-(s.end-s.Element.Offset)%p.grid, p.grid)
+		}
+		if s.Value.From != nil { // what follows keeps its place on the grid
+			s.pad = padding(size+grid-(s.end-s.Element.Offset)%grid, grid)
 		}
 		growth := size + s.pad - (s.end - s.Element.Offset)
 		shift, c.size, previous = shift+growth, c.size+growth, s.end
 		s.stream, s.shift = p.BodyOffset+s.end-start, shift
-		c.splices[i], m.resized = s, m.resized || growth != 0
+		c.splices[i], m.resized, m.longest = s, m.resized || growth != 0, max(m.longest, s.Element.Length)
 	}
 	if *replacements = (*replacements)[n:]; n > 0 {
 		m.pieces = append(m.pieces, c.splices)
@@ -98,10 +106,36 @@ func (f *File) cutPiece(p *Partition, m *streamMap, replacements *[]Replacement,
 	return c, nil
 }
 
-// maxGrid bounds the KLV alignment grid that a rebuild keeps to.
-const maxGrid = 1 << 20
+// confirm checks that the first of the replacements names a packet that is really there.
+func (f *File) confirm(replacements []Replacement, limit int64) error {
+	const dense = 16 // elements that make one long read cheaper than a short one for each
+	want, ahead := replacements[0].Element, int64(0)
+	if len(replacements) > dense && replacements[dense].Element.Offset-want.Offset < 64<<10 {
+		ahead = 256 << 10
+	}
+	k, err := f.near.klv(want.Offset, limit, ahead)
+	if isFormatError(err) || err == nil && k != want {
+		return fmt.Errorf("the element to be replaced is not at byte %d", want.Offset)
+	}
+	return err
+}
 
-func appendedSize(s Span) int64 { return 16 + int64(fittingWidth(usualWidth, s.Length)) + s.Length }
+func packetSize(value Span) int64 {
+	return 16 + int64(fittingWidth(usualWidth, value.Length)) + value.Length
+}
+
+// appendedSize returns the size of a new element together with its fill.
+func appendedSize(value Span, grid int64) int64 {
+	return packetSize(value) + padding(packetSize(value), grid)
+}
+
+// extend adds new elements at the end of the piece.
+func (c *piece) extend(values []Span, grid int64) {
+	c.appended, c.grid = values, grid
+	for _, value := range values {
+		c.size += appendedSize(value, grid)
+	}
+}
 
 // emit yields the steps that make the piece.
 func (c *piece) emit(out *emitter, key UL) {
@@ -111,12 +145,13 @@ func (c *piece) emit(out *emitter, key UL) {
 		out.carry(at, s.Element.Offset)
 		out.data(s.head(nil))
 		out.copy(s.Value)
-		out.data(appendFill(nil, s.pad))
+		out.fill(s.pad)
 		at = s.end
 	}
 	out.carry(at, c.end)
 	for _, value := range c.appended {
 		out.data(appendKeyLength(nil, key, value.Length, usualWidth))
 		out.copy(value)
+		out.fill(padding(packetSize(value), c.grid))
 	}
 }

@@ -1,9 +1,6 @@
 package mxf
 
-import (
-	"iter"
-	"slices"
-)
+import "iter"
 
 // essenceStart returns where a partition's share of its stream begins. Fill before that is not in the stream.
 func (f *File) essenceStart(p *Partition) (int64, error) {
@@ -24,6 +21,9 @@ func packets(w *window, from, to int64, wanted func(UL) bool) iter.Seq2[KLV, err
 			k, err := w.klv(at, to, max(0, ahead))
 			if err == nil && (k.Key == UL{} || k.Key.IsLabel() && k.Key[0] != 0x06) {
 				err = formatError(at, "%x is not a KLV key", k.Key[:])
+			}
+			if err == nil && k.Key.isPartition() {
+				err = formatError(at, "a partition pack that neither the RIP nor the next pack knows of")
 			}
 			if err != nil {
 				yield(KLV{}, err)
@@ -53,7 +53,7 @@ func (f *File) Elements(wanted func(UL) bool) iter.Seq2[KLV, error] {
 		}
 		w := &window{r: f.r, size: f.size}
 		for i, s := range f.slots {
-			if s.BodySID != 0 && !s.GenericStream {
+			if s.holdsEssence() {
 				for k, err := range packets(w, s.bodyStart(), s.end, wanted) {
 					if (err != nil || wanted(k.Key)) && !yield(k, err) || err != nil {
 						return
@@ -78,7 +78,7 @@ func (f *File) unitAt(offset, limit int64) ([]KLV, error) {
 		if err != nil && (len(unit) == 0 || !isFormatError(err)) {
 			return nil, err
 		}
-		if err != nil || len(unit) > 0 && k.Key == unit[0].Key || len(unit) == maxUnitElements {
+		if err != nil || len(unit) > 0 && k.Key.Is(unit[0].Key) || len(unit) == maxUnitElements {
 			break
 		}
 		unit = append(unit, k)
@@ -113,6 +113,13 @@ func (f *File) FirstElements() ([]KLV, error) {
 		}
 		found, seen[s.bodySID] = append(found, unit...), len(unit) > 0
 	}
+	// A wrong RIP or byte count hides the essence, or shows something else in its place.
+	if !f.surveyed && (len(found) == 0 || !found[0].Key.isEssence()) {
+		if err := f.survey(); err != nil {
+			return nil, err
+		}
+		return f.FirstElements()
+	}
 	return found, nil
 }
 
@@ -123,23 +130,16 @@ func (f *File) GenericStream(id uint32) ([]KLV, error) {
 		return nil, err
 	}
 	var found []KLV
-	for _, s := range f.slots {
-		if s.GenericStream && s.BodySID == id {
-			for k, err := range packets(&f.near, s.bodyStart(), s.end, nil) {
-				if err == nil && len(found) == maxPartitions {
-					err = formatError(k.Offset, "generic stream %d has more packets than the limit of %d", id, maxPartitions)
-				}
-				if err != nil {
-					return nil, err
-				}
-				found = append(found, k)
+	for _, p := range f.generic[id] {
+		for k, err := range packets(&f.near, p.bodyStart(), p.end, nil) {
+			if err == nil && len(found) == maxPartitions {
+				err = formatError(k.Offset, "generic stream %d has more packets than the limit of %d", id, maxPartitions)
 			}
+			if err != nil {
+				return nil, err
+			}
+			found = append(found, k)
 		}
 	}
 	return found, nil
-}
-
-// usesStream reports whether any partition uses id for a stream or an index table.
-func (f *File) usesStream(id uint32) bool {
-	return slices.ContainsFunc(f.slots, func(s *slot) bool { return s.BodySID == id || s.IndexSID == id })
 }

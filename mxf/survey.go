@@ -1,6 +1,9 @@
 package mxf
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // Partitions returns the partitions in file order. If the file is cut, still
 // growing or damaged, it returns those that are whole or begun, with a
@@ -37,7 +40,7 @@ func (f *File) partition(i int) (*Partition, error) {
 	if p.content > p.end {
 		return nil, formatError(s.offset, "the partition overlaps the next")
 	}
-	s.Partition = &p
+	s.Partition, s.bodySID = &p, p.BodySID
 	return &p, nil
 }
 
@@ -60,7 +63,7 @@ func (f *File) survey() error {
 	if err := f.seekRIP(); err != nil {
 		return err
 	}
-	listed := f.slots
+	listed, pack := f.slots, f.rip
 	err := f.confirmSlots()
 	if isFormatError(err) && f.rip == nil {
 		if err = f.followChain(); err == nil {
@@ -74,15 +77,27 @@ func (f *File) survey() error {
 		first := f.first
 		f.slots = []*slot{{f.runIn, first.BodySID, &first}}
 		err = f.walkFrom(0, first.content)
-		f.resume(listed, err)
+		if err == nil {
+			err = f.findLostPack(listed)
+		} else if isFormatError(err) && listed != nil {
+			err = cmp.Or(f.resume(listed, pack.Offset), err)
+		}
 	}
-	if err != nil && !isFormatError(err) {
-		f.slots = listed
+	if f.damage = nil; isFormatError(err) {
+		f.damage, err = err, nil
+	}
+	if err == nil {
+		err = f.measure()
+	}
+	if f.seek = (seeker{}); err != nil {
+		f.slots, f.rip = listed, pack
 		return err
 	}
-	f.damage = err
-	if err := f.measureHeaders(); err != nil {
-		return err
+	f.generic = map[uint32][]*Partition{}
+	for _, s := range f.slots {
+		if s.GenericStream {
+			f.generic[s.BodySID] = append(f.generic[s.BodySID], s.Partition)
+		}
 	}
 	if last := f.slots[len(f.slots)-1]; f.damage == nil && last.Kind != FooterPartition {
 		f.damage = formatError(last.end, "the file ends without a footer partition")
@@ -93,15 +108,17 @@ func (f *File) survey() error {
 
 // confirmSlots reads the packs in f.slots, and fails unless they form a chain that ends in a footer.
 func (f *File) confirmSlots() error {
-	previous := int64(0)
+	previous, begun := int64(0), map[uint32]bool{0: true}
 	for i := range f.slots {
 		p, err := f.partition(i)
 		if err != nil {
 			return err
 		}
-		if p.previous != previous {
+		// A stream that starts in its middle tells of partitions that the chain skips.
+		if p.previous != previous || !begun[p.BodySID] && !p.GenericStream && p.BodyOffset != 0 {
 			break
 		}
+		begun[p.BodySID] = true
 		if previous = p.Offset - f.runIn; i == len(f.slots)-1 && p.Kind == FooterPartition {
 			return nil
 		}
@@ -160,49 +177,98 @@ func (f *File) walkFrom(i int, offset int64) error {
 			current, offset = &p, p.content
 		}
 	}
-	current.end = f.size
+	current.end, f.rip = f.size, nil
 	return nil
 }
 
-// resume adds the partitions that the RIP lists beyond the damage that stopped a walk.
-func (f *File) resume(listed []*slot, damage error) {
-	if !isFormatError(damage) {
-		return
+// findLostPack reports a partition pack with a damaged key, which a walk takes for
+// some other packet: the next pack, and the RIP if there is one, say where it was.
+func (f *File) findLostPack(listed []*slot) (damage error) {
+	for i, s := range f.slots[1:] {
+		before, lost := f.slots[i], f.runIn+s.previous
+		_, inRIP := slices.BinarySearchFunc(listed, lost, func(s *slot, offset int64) int { return cmp.Compare(s.offset, offset) })
+		if s.this == s.offset-f.runIn && lost >= before.content && lost < s.offset && (inRIP || listed == nil) {
+			before.end = lost
+			damage = cmp.Or(damage, error(formatError(lost, "a partition pack is damaged")))
+		}
 	}
+	return damage
+}
+
+// resume adds the partitions that the RIP, which starts at end, lists beyond
+// the damage that stopped a walk. It returns failures to read.
+func (f *File) resume(listed []*slot, end int64) error {
 	stop := f.slots[len(f.slots)-1].end
 	for i, s := range listed {
 		if s.offset <= stop {
 			continue
 		}
-		if p, err := f.readPartition(s.offset); err == nil {
-			p.end = f.rip.Offset
-			if i+1 < len(listed) {
-				p.end = listed[i+1].offset
-			}
+		p, err := f.readPartition(s.offset)
+		if err != nil && !isFormatError(err) {
+			return err
+		}
+		if p.end = end; i+1 < len(listed) {
+			p.end = listed[i+1].offset
+		}
+		if err == nil && p.content <= p.end {
 			f.slots = append(f.slots, &slot{p.Offset, p.BodySID, &p})
 		}
 	}
+	return nil
 }
 
-// measureHeaders replaces each HeaderByteCount that is wrong with the true one.
-func (f *File) measureHeaders() error {
+// measure replaces each byte count that is wrong with the true one.
+func (f *File) measure() error {
 	f.miscounts = nil
 	for _, s := range f.slots {
-		if s.HeaderByteCount > 0 {
-			area, err := f.headerArea(s.Partition)
-			switch {
-			case err != nil && !isFormatError(err):
-				return err
-			case err != nil && f.damage == nil:
-				f.damage = err
-			case err == nil && area.end != s.indexStart():
-				f.miscounts = append(f.miscounts, formatError(s.offset, "HeaderByteCount is %d, but the header metadata takes %d bytes", s.HeaderByteCount, area.end-s.content))
-				s.HeaderByteCount = area.end - s.content
-			}
+		err := f.measureHeader(s.Partition)
+		if err == nil {
+			err = f.measureIndex(s.Partition)
 		}
-		if s.bodyStart() > s.end && f.damage == nil {
-			f.damage = formatError(s.offset, "the partition's byte counts reach past its end")
+		if err != nil && !isFormatError(err) {
+			return err
 		}
+		f.damage = cmp.Or(f.damage, err)
+	}
+	return nil
+}
+
+func (f *File) measureHeader(p *Partition) error {
+	if p.HeaderByteCount == 0 {
+		return nil
+	}
+	a, err := f.headerArea(p)
+	if err == nil && a.end != p.indexStart() {
+		f.miscounts = append(f.miscounts, formatError(p.Offset, "HeaderByteCount is %d, but the header metadata takes %d bytes", p.HeaderByteCount, a.end-p.content))
+		p.HeaderByteCount = a.end - p.content
+	}
+	return err
+}
+
+// measureIndex believes a count that ends on a packet's boundary, after the last segment and before any essence.
+func (f *File) measureIndex(p *Partition) error {
+	at, believed := p.indexStart(), p.IndexByteCount == 0
+	for at < p.end {
+		k, err := f.near.klv(at, p.end, 0)
+		if err != nil && (!isFormatError(err) || at < p.bodyStart()) {
+			return err
+		}
+		if err == nil && at < p.bodyStart() && !k.Key.isFill() && !k.Key.Is(keyIndex) && !k.Key.isEssence() {
+			return formatError(at, "expected an index segment, found %v", k.Key)
+		}
+		if err == nil && p.BodySID == 0 && k.Key.isEssence() {
+			p.end = at // so that later elements are not counted in place of these
+			return formatError(at, "essence in a partition without a BodySID")
+		}
+		if err != nil || !k.Key.isFill() && !k.Key.Is(keyIndex) {
+			break
+		}
+		at = k.End()
+		believed = at == p.bodyStart() || believed && k.Key.isFill()
+	}
+	if !believed {
+		f.miscounts = append(f.miscounts, formatError(p.Offset, "IndexByteCount is %d, but the index takes %d bytes", p.IndexByteCount, at-p.indexStart()))
+		p.IndexByteCount = at - p.indexStart()
 	}
 	return nil
 }

@@ -58,6 +58,7 @@ var (
 	keyFill       = key("060e2b34.01010102.03010210.01000000")
 	keyPreface    = key("060e2b34.02530101.0d010101.01012f00")
 	keyStreamData = key("060e2b34.0101010c.0d010509.01000000")
+	keyContainer  = key("060e2b34.01020101.0d010301.00000000")
 	idInstance    = key("060e2b34.01010101.01011502.00000000")
 
 	keyAvidRoot      = key("80530800.36210804.b3b398a5.1c9011d4")
@@ -67,4 +68,9 @@ var (
 func (u UL) isFill() bool { return u.under(keyFill, 13) }
 func (u UL) isPartition() bool {
 	return u.under(keyPartition, 13) && u[13] >= byte(HeaderPartition) && u[13] <= byte(FooterPartition)
+}
+
+// isEssence reports whether u is the key of an essence element, system item or encrypted triplet.
+func (u UL) isEssence() bool {
+	return u.under(keyContainer, 4) && (u[4] == 1 && u[5] == 2 || [4]byte(u[8:]) == [4]byte(keyContainer[8:]))
 }

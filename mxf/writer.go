@@ -31,12 +31,13 @@ type Writer struct {
 	units        int64  // written before the current body partition
 	entries      []byte // of the current body partition
 	head         []byte
+	header       []byte // from SetHeader, with its fill
 }
 
 // unitsPerPartition lets one index segment cover each body partition.
 const unitsPerPartition = 4800
 
-// NewWriter starts a file with its final header metadata.
+// NewWriter starts a file with its header metadata.
 func NewWriter(to io.WriterAt, h *Header, layout Layout) (*Writer, error) {
 	if h.Preface() == nil {
 		return nil, errors.New("the header metadata has no Preface")
@@ -50,6 +51,22 @@ func NewWriter(to io.WriterAt, h *Header, layout Layout) (*Writer, error) {
 	header = appendFill(header, 2*HeaderFill)
 	p.HeaderByteCount = int64(len(header))
 	return w, w.start(p, header)
+}
+
+// SetHeader replaces the header metadata that the file was started with, such
+// as to give the final duration. It has to fit in the old one's place and fill.
+func (w *Writer) SetHeader(h *Header) error {
+	first := w.partitions[0]
+	header, err := h.encode(int64(len(first.encode())))
+	if err != nil {
+		return err
+	}
+	fill := first.HeaderByteCount - int64(len(header))
+	if fill < HeaderFill {
+		return errors.New("the final header metadata does not fit")
+	}
+	w.header = appendFill(header, fill)
+	return nil
 }
 
 func (w *Writer) partition(kind PartitionKind, status byte) Partition {
@@ -158,11 +175,13 @@ func (w *Writer) Close() error {
 	if err := errors.Join(w.write(encodeRIP(keyRIP, usualWidth, w.partitions)), w.out.Flush()); err != nil {
 		return err
 	}
+	after := w.header
 	for _, p := range w.partitions {
 		p.footer = footer
-		if _, err := w.to.WriteAt(p.encode(), p.this); err != nil {
+		if _, err := w.to.WriteAt(append(p.encode(), after...), p.this); err != nil {
 			return err
 		}
+		after = nil
 	}
 	return nil
 }
