@@ -20,7 +20,13 @@ func SetDuration(h *mxf.Header, units int64) {
 	for _, p := range append(ofClass(g.Packages(), MaterialPackage), file) {
 		for _, track := range g.Many(p, PackageTracks) {
 			rate := EditRate.Rational(track)
-			g.resize(track, convert(facts.Duration, facts.EditRate, rate), convert(units, facts.EditRate, rate))
+			old, now := convert(facts.Duration, facts.EditRate, rate), convert(units, facts.EditRate, rate)
+			// A material track that starts within the essence has that much less of it to play.
+			if clips := ofClass(g.components(track), SourceClip); p != file && len(clips) == 1 && old >= 0 {
+				start := max(0, StartPosition.Int(clips[0]))
+				old, now = old-start, max(0, now-start)
+			}
+			g.resize(track, old, now)
 		}
 	}
 }

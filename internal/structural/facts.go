@@ -241,6 +241,7 @@ func (g Graph) timecode(p *mxf.Set) string {
 
 func formatTimecode(frames, base int64, drop bool) string {
 	separator := ":"
+	frames = min(frames, 1<<48) // keeps the sums below from overflowing
 	if drop && base%30 == 0 {
 		// ST 12-1 skips the first numbers of each minute but every tenth.
 		skipped := base / 15

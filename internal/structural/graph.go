@@ -1,7 +1,6 @@
 package structural
 
 import (
-	"bytes"
 	"slices"
 
 	"github.com/google/uuid"
@@ -12,12 +11,19 @@ import (
 // Graph follows the strong references of a header, and adds and removes sets.
 type Graph struct {
 	*mxf.Header
-	sets map[mxf.UL]*mxf.Set
+	sets  map[mxf.UL]*mxf.Set
+	steps *int // references followed so far
 }
+
+// maxSteps bounds the references that one graph follows. Sets that several
+// owners share, against ST 377-1, could otherwise multiply the work without end.
+const maxSteps = 1 << 20
+
+func (g Graph) exhausted() bool { return *g.steps > maxSteps }
 
 // NewGraph indexes h. Changes made through the graph change h.
 func NewGraph(h *mxf.Header) Graph {
-	g := Graph{h, make(map[mxf.UL]*mxf.Set, len(h.Sets))}
+	g := Graph{h, make(map[mxf.UL]*mxf.Set, len(h.Sets)), new(int)}
 	for _, s := range slices.Backward(h.Sets) {
 		g.sets[InstanceID.UL(s)] = s
 	}
@@ -33,6 +39,9 @@ func (g Graph) One(s *mxf.Set, f Field) *mxf.Set { return g.sets[f.UL(s)] }
 
 // Many follows an array of strong references, leaving out those that lead nowhere.
 func (g Graph) Many(s *mxf.Set, f Field) []*mxf.Set {
+	if *g.steps += len(f.Bytes(s)) / 16; g.exhausted() {
+		return nil
+	}
 	var found []*mxf.Set
 	for _, id := range f.List(s) {
 		if target := g.sets[id]; target != nil {
@@ -104,9 +113,12 @@ func (g Graph) FilePackage() *mxf.Set {
 
 func (g Graph) filePackages() []*mxf.Set {
 	var linked, described []*mxf.Set
-	essence := g.Many(g.storage(), EssenceDataObjects)
+	held := map[string]bool{}
+	for _, e := range g.Many(g.storage(), EssenceDataObjects) {
+		held[string(LinkedPackageID.Bytes(e))] = true
+	}
 	for _, p := range ofClass(g.Packages(), SourcePackage) {
-		if slices.ContainsFunc(essence, func(e *mxf.Set) bool { return bytes.Equal(LinkedPackageID.Bytes(e), PackageID.Bytes(p)) }) {
+		if held[string(PackageID.Bytes(p))] {
 			linked = append(linked, p)
 		} else if d := g.One(p, EssenceDescription); SampleRate.Bytes(d) != nil || FileDescriptors.Bytes(d) != nil {
 			described = append(described, p)

@@ -3,6 +3,7 @@ package structural
 import (
 	"bytes"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/mxffs/mxffs/mxf"
@@ -27,6 +28,7 @@ type Essence struct {
 
 type guard struct {
 	old, edited Graph
+	facts       Facts // of old
 	essence     Essence
 	breach      *Breach
 }
@@ -34,7 +36,7 @@ type guard struct {
 // Guard returns a *Breach if edited no longer describes the essence that old
 // did. Faults that old already had are not held against it.
 func Guard(old, edited *mxf.Header, essence Essence) error {
-	g := &guard{old: NewGraph(old), edited: NewGraph(edited), essence: essence}
+	g := &guard{old: NewGraph(old), edited: NewGraph(edited), facts: Describe(old), essence: essence}
 	if edited.Preface() == nil {
 		return &Breach{nil, ContentStorageObject, "the header metadata needs a Preface"}
 	}
@@ -47,6 +49,9 @@ func Guard(old, edited *mxf.Header, essence Essence) error {
 	g.clips()
 	g.streams()
 	g.cryptography()
+	if g.old.exhausted() || g.edited.exhausted() {
+		return &Breach{edited.Preface(), ContentStorageObject, "the sets refer to each other too often to be checked"}
+	}
 	if g.breach != nil {
 		return g.breach
 	}
@@ -69,6 +74,9 @@ func (g *guard) fixed(old, edited *mxf.Set, why string, fields ...Field) {
 
 // counterpart finds among the edited sets the one with the same InstanceID as old, or else the same value of a field.
 func (g *guard) counterpart(old *mxf.Set, among []*mxf.Set, f Field) *mxf.Set {
+	if *g.edited.steps += len(among) / 8; g.edited.exhausted() {
+		return nil
+	}
 	if twin := g.edited.Twin(old); slices.Contains(among, twin) {
 		return twin
 	}
@@ -102,7 +110,9 @@ func (g *guard) filePackage(old *mxf.Set) {
 		return
 	}
 	g.fixed(old, edited, "packing lists name the file by it; `mxffs reissue` gives it a new one", PackageID)
+	g.unique(g.old.Packages(), g.edited.Packages(), PackageID)
 	tracks := g.edited.Many(edited, PackageTracks)
+	g.unique(g.old.Many(old, PackageTracks), tracks, TrackID)
 	kept := map[*mxf.Set]bool{}
 	for _, track := range g.old.Many(old, PackageTracks) {
 		twin := g.counterpart(track, tracks, TrackID)
@@ -117,6 +127,9 @@ func (g *guard) filePackage(old *mxf.Set) {
 		}
 	}
 	descriptors := g.edited.Descriptors(edited)
+	if was, is := g.old.One(old, EssenceDescription), g.edited.One(edited, EssenceDescription); FileDescriptors.Bytes(was) != nil && is != nil {
+		g.descriptor(was, is)
+	}
 	for _, d := range g.old.Descriptors(old) {
 		twin := g.counterpart(d, descriptors, LinkedTrackID)
 		if twin == nil {
@@ -124,6 +137,20 @@ func (g *guard) filePackage(old *mxf.Set) {
 			return
 		}
 		g.descriptor(d, twin)
+	}
+}
+
+// unique refuses a value of f that more sets share than before, since references by it would be ambiguous.
+func (g *guard) unique(before, after []*mxf.Set, f Field) {
+	had, has := map[string]int{}, map[string]int{}
+	for _, s := range before {
+		had[string(f.Bytes(s))]++
+	}
+	for _, s := range after {
+		value := string(f.Bytes(s))
+		if has[value]++; value != "" && has[value] > max(1, had[value]) {
+			g.refuse(s, f, "is in use already")
+		}
 	}
 }
 
@@ -146,16 +173,16 @@ func (g *guard) essenceTrack(old, edited, owner *mxf.Set) {
 		if twin == nil && len(components) == 2 {
 			twin = g.old.One(old, TrackSegment)
 		}
-		g.length(twin, c, ComponentLength)
+		g.length(twin, c, ComponentLength, was.EditRate)
 	}
 }
 
-// length lets a length change only to the one that the essence is known to have.
-func (g *guard) length(old, edited *mxf.Set, f Field) {
-	if bytes.Equal(f.Bytes(old), f.Bytes(edited)) {
+// length lets a length change only to the one that the essence is known to have, counted at rate.
+func (g *guard) length(old, edited *mxf.Set, f Field, rate Rational) {
+	if g.breach != nil || bytes.Equal(f.Bytes(old), f.Bytes(edited)) {
 		return
 	}
-	switch units := g.essence.Units(); {
+	switch units := convert(g.essence.Units(), g.facts.EditRate, rate); {
 	case units < 0:
 		g.refuse(edited, f, "cannot be changed: it is the length of the essence")
 	case f.Bytes(edited) == nil || f.Int(edited) != units:
@@ -175,19 +202,22 @@ func (g *guard) descriptor(old, edited *mxf.Set) {
 		g.refuse(edited, SampleRate, "cannot be changed: the essence and its index are laid out at %v", SampleRate.Rational(old))
 	}
 	// The length is optional here, and adding it is right where it repeats the track's.
-	if facts := Describe(g.old.Header); EssenceLength.Bytes(edited) != nil &&
-		EssenceLength.Int(edited) != convert(facts.Duration, facts.EditRate, SampleRate.Rational(old)) {
-		g.length(old, edited, EssenceLength)
+	if rate := SampleRate.Rational(old); EssenceLength.Bytes(edited) != nil &&
+		EssenceLength.Int(edited) != convert(g.facts.Duration, g.facts.EditRate, rate) {
+		g.length(old, edited, EssenceLength, rate)
 	}
 }
 
 // clips refuses source clips that stop leading to essence, or that play more than there is.
 func (g *guard) clips() {
-	before := g.old.clipFaults()
-	after := g.edited.clipFaults()
+	before, after := g.old.clipFaults(), g.edited.clipFaults()
+	known := map[use]bool{}
+	for _, fault := range before {
+		known[use{fault.Set, fault.Field}] = true
+	}
 	for _, fault := range after {
-		known := slices.ContainsFunc(before, func(b Breach) bool { return b.Set == g.old.Twin(fault.Set) && b.Field == fault.Field })
-		if !known && len(after) > len(before) {
+		// A set with a new InstanceID may be an old one, with its old fault.
+		if twin := g.old.Twin(fault.Set); !known[use{twin, fault.Field}] && (twin != nil || len(after) > len(before)) {
 			g.refuse(fault.Set, fault.Field, "%s", fault.Reason)
 		}
 	}
@@ -210,15 +240,20 @@ func (g Graph) clipFaults() []Breach {
 				continue
 			}
 			for _, clip := range ofClass(components, SourceClip) {
+				if len(faults) > len(g.Sets) {
+					return faults // only shared sets make so many
+				}
 				tracks, found := sources[string(SourcePackageID.Bytes(clip))]
 				source, linked := tracks[SourceTrackID.Int(clip)]
 				length := convert(source.Duration, source.EditRate, own.EditRate)
 				switch {
 				case !found:
 					faults = append(faults, Breach{clip, SourcePackageID, "no package in the file has this ID"})
-				case !linked || !source.IsEssence():
-					faults = append(faults, Breach{clip, SourceTrackID, "the source package has no essence track with this ID"})
-				case length >= 0 && StartPosition.Int(clip)+ComponentLength.Int(clip) > length:
+				case !linked || source.Kind != own.Kind:
+					faults = append(faults, Breach{clip, SourceTrackID, fmt.Sprintf("the source package has no %s track with this ID", own.Kind)})
+				case StartPosition.Int(clip) < 0:
+					faults = append(faults, Breach{clip, StartPosition, "the clip starts before the essence does"})
+				case length >= 0 && ComponentLength.Int(clip) > length-StartPosition.Int(clip):
 					faults = append(faults, Breach{clip, ComponentLength, fmt.Sprintf("the clip reaches past the end of the essence, which is %d edit units long", length)})
 				}
 			}
@@ -236,17 +271,18 @@ func (g Graph) clipFaults() []Breach {
 // streamFields name a generic stream, in the sets that describe one.
 var streamFields = []Field{GenericStreamID, SimplePayloadSID, EssenceStreamID}
 
-type streamUse struct {
+// A use is one property of one set.
+type use struct {
 	set   *mxf.Set
 	field Field
 }
 
-func (g Graph) streamUses() map[uint32]streamUse {
-	uses := map[uint32]streamUse{}
+func (g Graph) streamUses() map[uint32]use {
+	uses := map[uint32]use{}
 	for _, s := range g.Sets {
 		for _, f := range streamFields {
 			if f.Int(s) != 0 && !s.Key.Is(EssenceData) {
-				uses[uint32(f.Int(s))] = streamUse{s, f}
+				uses[uint32(f.Int(s))] = use{s, f}
 			}
 		}
 	}
@@ -256,13 +292,20 @@ func (g Graph) streamUses() map[uint32]streamUse {
 func (g *guard) streams() {
 	before, after := g.old.streamUses(), g.edited.streamUses()
 	for _, id := range g.essence.Streams {
-		if was := before[id]; was.set != nil && after[id].set == nil {
-			g.refuse(g.edited.Twin(was.set), was.field, "generic stream %d has to stay described for as long as the file holds it", id)
+		was := before[id]
+		if was.set == nil {
+			continue
+		}
+		twin := g.edited.Twin(was.set)
+		if after[id].set == nil {
+			g.refuse(twin, was.field, "generic stream %d has to stay described for as long as the file holds it", id)
+		} else if twin != nil {
+			g.fixed(was.set, twin, "it ties the description to its generic stream", was.field)
 		}
 	}
-	for id, use := range after {
+	for _, id := range slices.Sorted(maps.Keys(after)) {
 		if before[id].set == nil && !slices.Contains(g.essence.Streams, id) {
-			g.refuse(use.set, use.field, "the file has no generic stream %d", id)
+			g.refuse(after[id].set, after[id].field, "the file has no generic stream %d", id)
 		}
 	}
 	for _, was := range ofClass(g.old.Sets, PHDRMetadataTrackSubDescriptor) {
@@ -276,6 +319,9 @@ var phdrSourceTrackID = Field{"SourceTrackID", 0, Label("060e2b34.01010105.0e090
 
 func (g *guard) cryptography() {
 	const why = "the essence is encrypted under it"
+	if g.edited.cryptographicFrameworks() < g.old.cryptographicFrameworks() {
+		g.refuse(g.edited.FilePackage(), PackageTracks, "the track with the cryptographic framework has to stay: %s", why)
+	}
 	for _, class := range []mxf.UL{CryptographicFramework, CryptographicContext} {
 		before, after := g.old.OfClass(class), g.edited.OfClass(class)
 		if len(before) != len(after) {
@@ -283,11 +329,25 @@ func (g *guard) cryptography() {
 			return
 		}
 		for i, old := range before {
-			for _, p := range old.Properties {
+			for _, p := range slices.Concat(old.Properties, after[i].Properties) {
 				if f := (Field{"CryptographicContext", p.Tag, p.ID}); !LinkedGenerationID.matches(p) {
 					g.fixed(old, after[i], why, f)
 				}
 			}
 		}
 	}
+}
+
+// cryptographicFrameworks counts those that a player finds: in a track of a file package (ST 429-6).
+func (g Graph) cryptographicFrameworks() (count int) {
+	for _, p := range g.filePackages() {
+		for _, track := range g.Many(p, PackageTracks) {
+			for _, c := range g.components(track) {
+				if framework := g.One(c, DescriptiveFrameworkObject); framework != nil && framework.Key.Is(CryptographicFramework) {
+					count++
+				}
+			}
+		}
+	}
+	return count
 }

@@ -16,7 +16,6 @@ var (
 	DescriptiveMarker                 = Label("060e2b34.02530101.0d010101.01014100")
 	TextBasedFramework                = Label("060e2b34.02530101.0d010401.04010100")
 	GenericStreamTextBasedSet         = Label("060e2b34.02530101.0d010401.04020100")
-	MultipleDescriptor                = Label("060e2b34.02530101.0d010101.01014400")
 	ISXDDataEssenceDescriptor         = Label("060e2b34.02530105.0e090502.00000000")
 	ContainerConstraintsSubDescriptor = Label("060e2b34.02530101.0d010101.01016700")
 	PHDRMetadataTrackSubDescriptor    = Label("060e2b34.02530105.0e090607.01010103")
@@ -44,7 +43,6 @@ var (
 	OperationalPattern               = Field{"OperationalPattern", 0x3b09, Label("060e2b34.01010105.01020203.00000000")}
 	EssenceContainers                = Field{"EssenceContainers", 0x3b0a, Label("060e2b34.01010105.01020210.02010000")}
 	DescriptiveSchemes               = Field{"DescriptiveSchemes", 0x3b0b, Label("060e2b34.01010105.01020210.02020000")}
-	ConformsToSpecifications         = Field{"ConformsToSpecifications", 0, Label("060e2b34.0101010e.01020210.02040000")}
 	GenerationID                     = Field{"GenerationID", 0x3c09, Label("060e2b34.01010102.05200701.01000000")}
 	ApplicationSupplierName          = Field{"ApplicationSupplierName", 0x3c01, Label("060e2b34.01010102.05200701.02010000")}
 	ApplicationName                  = Field{"ApplicationName", 0x3c02, Label("060e2b34.01010102.05200701.03010000")}
@@ -77,7 +75,6 @@ var (
 	StartTimecode                    = Field{"StartTimecode", 0x1501, Label("060e2b34.01010102.07020103.01050000")}
 	FramesPerSecond                  = Field{"FramesPerSecond", 0x1502, Label("060e2b34.01010102.04040101.02060000")}
 	DropFrame                        = Field{"DropFrame", 0x1503, Label("060e2b34.01010101.04040101.05000000")}
-	EventComment                     = Field{"EventComment", 0x0602, Label("060e2b34.01010102.05300404.01000000")}
 	DescriptiveFrameworkObject       = Field{"DescriptiveFrameworkObject", 0x6101, Label("060e2b34.01010105.06010104.020c0000")}
 	TextBasedObject                  = Field{"TextBasedObject", 0, Label("060e2b34.0101010d.06010104.05410100")}
 	TextBasedMetadataPayloadSchemeID = Field{"TextBasedMetadataPayloadSchemeID", 0, Label("060e2b34.0101010d.04060806.00000000")}
@@ -97,18 +94,14 @@ var (
 	SimplePayloadSID                 = Field{"SimplePayloadSID", 0, Label("060e2b34.01010105.0e090607.01010106")}
 	AncillaryResourceID              = Field{"AncillaryResourceID", 0, Label("060e2b34.0101010c.01011513.00000000")}
 	MIMEType                         = Field{"MIMEType", 0x4e11, Label("060e2b34.01010107.04090201.00000000")}
-	ResourceID                       = Field{"ResourceID", 0, Label("060e2b34.0101010c.01011512.00000000")}
-	UCSEncoding                      = Field{"UCSEncoding", 0, Label("060e2b34.0101010c.04090500.00000000")}
 	RFC5646LanguageTagList           = Field{"RFC5646LanguageTagList", 0, Label("060e2b34.0101010e.03010102.02160000")}
 	RFC5646SpokenLanguage            = Field{"RFC5646SpokenLanguage", 0, Label("060e2b34.0101010d.03010102.03150000")}
 	StoredWidth                      = Field{"StoredWidth", 0x3203, Label("060e2b34.01010101.04010502.02000000")}
 	StoredHeight                     = Field{"StoredHeight", 0x3202, Label("060e2b34.01010101.04010502.01000000")}
 	ImageAspectRatio                 = Field{"ImageAspectRatio", 0x320e, Label("060e2b34.01010101.04010101.01000000")}
-	PictureCompression               = Field{"PictureCompression", 0x3201, Label("060e2b34.01010102.04010601.00000000")}
 	AudioSampleRate                  = Field{"AudioSampleRate", 0x3d03, Label("060e2b34.01010105.04020301.01010000")}
 	ChannelCount                     = Field{"ChannelCount", 0x3d07, Label("060e2b34.01010105.04020101.04000000")}
 	BlockAlign                       = Field{"BlockAlign", 0x3d0a, Label("060e2b34.01010105.04020302.01000000")}
 	CryptographicKeyID               = Field{"CryptographicKeyID", 0, Label("060e2b34.01010109.02090301.02000000")}
-	SourceContainerFormat            = Field{"SourceContainerFormat", 0, Label("060e2b34.01010109.06010102.02000000")}
 	CryptographicContextObject       = Field{"CryptographicContextObject", 0, Label("060e2b34.01010109.06010104.020d0000")}
 )

@@ -107,7 +107,7 @@ func KeepStamps(current, saved *mxf.Header) (older bool) {
 	}
 	for _, s := range current.Sets {
 		twin, at := g.Twin(s), slices.IndexFunc(s.Properties, LinkedGenerationID.matches)
-		if twin != nil && ours[LinkedGenerationID.UUID(s)] {
+		if twin != nil && at >= 0 && ours[LinkedGenerationID.UUID(s)] {
 			LinkedGenerationID.Put(twin, nil)
 			twin.Properties = slices.Insert(twin.Properties, min(at, len(twin.Properties)), s.Properties[at])
 		}
@@ -125,19 +125,15 @@ func NewUMID(id uuid.UUID) []byte {
 // packages new ones, wherever the header names them.
 func Renumber(h *mxf.Header, id uuid.UUID) {
 	g := NewGraph(h)
-	for _, p := range append(ofClass(g.Packages(), MaterialPackage), g.FilePackage()) {
-		old, number := PackageID.Bytes(p), uuid.New()
-		if len(old) != 32 {
-			continue
-		}
-		if !p.Key.Is(MaterialPackage) {
-			number = id
-		}
-		for _, s := range h.Sets {
-			for i, property := range s.Properties {
-				if bytes.Equal(property.Value, old) {
-					s.Properties[i].Value = append(bytes.Clone(old[:16]), number[:]...)
-				}
+	numbers := map[string]uuid.UUID{}
+	for _, p := range ofClass(g.Packages(), MaterialPackage) {
+		numbers[string(PackageID.Bytes(p))] = uuid.New()
+	}
+	numbers[string(PackageID.Bytes(g.FilePackage()))] = id
+	for _, s := range h.Sets {
+		for i, p := range s.Properties {
+			if number, ok := numbers[string(p.Value)]; ok && len(p.Value) == 32 {
+				s.Properties[i].Value = append(bytes.Clone(p.Value[:16]), number[:]...)
 			}
 		}
 	}
