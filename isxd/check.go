@@ -102,18 +102,28 @@ func (c *checker) checkLayout(h *mxf.Header, tracks []*Track) error {
 	}
 	statics, g := Statics(h), structural.NewGraph(h)
 	described := descriptions(g, g.FilePackage())
+	placed, first, lastBody := map[uint32]bool{}, map[uint32]int64{}, int64(0)
+	for _, d := range described {
+		placed[d.stream()] = d.sequence == described[0].sequence && d.track.Key.Is(structural.StaticTrack)
+	}
+	for _, p := range slices.Backward(partitions) {
+		if p.GenericStream {
+			first[p.BodySID] = p.Offset
+		} else if p.Kind == mxf.BodyPartition {
+			lastBody = max(lastBody, p.Offset)
+		}
+	}
 	for _, id := range statics {
-		i := slices.IndexFunc(described, func(d description) bool { return d.stream() == id })
-		if i < 0 || described[i].sequence != described[0].sequence || !described[i].track.Key.Is(structural.StaticTrack) {
+		if !placed[id] {
 			c.add(false, "5.4", 0, "static document %d is not described in the file package's one static track", id)
 		}
-		at := slices.IndexFunc(partitions, func(p mxf.Partition) bool { return p.GenericStream && p.BodySID == id })
-		if at < 0 {
+		at, held := first[id]
+		if !held {
 			c.add(false, "5.4", 0, "static document %d is described, but no generic stream partition holds it", id)
 			continue
 		}
-		if slices.ContainsFunc(partitions[at:], func(p mxf.Partition) bool { return p.Kind == mxf.BodyPartition && !p.GenericStream }) {
-			c.add(false, "5.4", partitions[at].Offset, "static document %d stands before essence or index", id)
+		if at < lastBody {
+			c.add(false, "5.4", at, "static document %d stands before essence or index", id)
 		}
 		if err := c.checkStatic(id); err != nil {
 			return err
@@ -151,11 +161,11 @@ func (c *checker) checkFrames(t *Track) error {
 	if unlessDamage(err) != nil {
 		return err
 	}
-	if err == nil && t.Alone && c.facts.Duration >= 0 && int64(count) != c.facts.Duration {
+	if err == nil && (t.Alone || c.facts.Kind == structural.ISXD) && c.facts.Duration >= 0 && int64(count) != c.facts.Duration {
 		c.add(false, "7.1", 0, "the track has %d frames, but its duration is %d", count, c.facts.Duration)
 	}
 	if !t.PHDR && t.Key[13] == 0 {
-		c.add(true, "8.1", 0, "the essence key gives an element count of 0")
+		c.add(true, "8.1", 0, "the essence key gives an element count of 0, as asdcplib requires, and not 1")
 	}
 	var root xmlio.Name
 	var document []byte

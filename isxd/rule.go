@@ -22,7 +22,7 @@ func (r Root) String() string {
 
 // Some writers end a document with NULs, as a C string.
 func unpadded(document []byte) []byte {
-	if bytes.HasPrefix(document, []byte("<\x00")) || bytes.HasPrefix(document, []byte("\xff\xfe")) {
+	if len(document) > 1 && document[0] != 0 && document[1] == 0 || bytes.HasPrefix(document, []byte("\xff\xfe")) {
 		return document // little-endian UTF-16 ends in a zero byte of its own
 	}
 	return bytes.TrimRight(document, "\x00")
@@ -51,7 +51,7 @@ func Admit(document, old []byte, roots ...Root) ([]byte, error) {
 		if _, fault := RootOf(old); len(old) == 0 || fault == nil {
 			return nil, err
 		}
-		if json.Valid(old) && !json.Valid(document) {
+		if json.Valid(unpadded(old)) && !json.Valid(checked) {
 			return nil, errors.New("1:1: neither well-formed XML nor, like the document that it replaces, JSON")
 		}
 		return document, nil

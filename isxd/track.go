@@ -14,7 +14,8 @@ import (
 )
 
 var (
-	keyFrame = structural.Label("060e2b34.01020105.0e090502.01010101")
+	// New files get an element count of 0, as Dolby's have, since asdcplib reads no other.
+	keyFrame = structural.Label("060e2b34.01020105.0e090502.01000101")
 	keyPHDR  = structural.Label("060e2b34.01020105.0e090607.01010103")
 )
 
@@ -30,7 +31,7 @@ func isFrame(key mxf.UL) bool { return sameNode(key, keyFrame) || sameNode(key, 
 type Track struct {
 	Key   mxf.UL // of its elements
 	PHDR  bool
-	Alone bool // the file has no other essence, so frames can be added and removed
+	Alone bool // the file has no other essence, so frames can be added and removed; Len has the last word
 
 	file   *mxf.File
 	places []place // nil until the file has been walked
@@ -48,6 +49,9 @@ func placeOf(k mxf.KLV) place {
 	return place{k.Value, uint32(k.Length), uint8(k.Value - k.Offset), k.Key[7]}
 }
 
+// maxTracks bounds the XML tracks that are shown of one file.
+const maxTracks = 64
+
 // Tracks returns a file's XML tracks. It reads the keys of the first edit unit, and no more where that has them.
 func Tracks(f *mxf.File) ([]*Track, error) {
 	first, err := f.FirstElements()
@@ -56,7 +60,7 @@ func Tracks(f *mxf.File) ([]*Track, error) {
 	}
 	var tracks []*Track
 	add := func(key mxf.UL) {
-		if isFrame(key) && !slices.ContainsFunc(tracks, func(t *Track) bool { return t.Key.Is(key) }) {
+		if isFrame(key) && len(tracks) < maxTracks && !slices.ContainsFunc(tracks, func(t *Track) bool { return t.Key.Is(key) }) {
 			tracks = append(tracks, &Track{Key: key, PHDR: sameNode(key, keyPHDR), file: f})
 		}
 	}
@@ -89,14 +93,18 @@ func isDamage(err error) bool {
 }
 
 // Len returns the number of frames. The first call visits the key of every
-// essence element, but reads no picture. If the file is damaged, the count
-// reaches to the last whole frame, and the error is an *mxf.FormatError.
+// essence element, but reads no picture. If the file is cut or damaged, the count
+// reaches to the last whole frame; damage before that gives an *mxf.FormatError too.
 func (t *Track) Len() (int, error) {
 	if t.places != nil {
 		return len(t.places), t.damage
 	}
 	places := []place{}
-	for k, err := range t.file.Elements(isFrame) {
+	mine := func(key mxf.UL) bool {
+		t.Alone = t.Alone && key.Is(t.Key)
+		return isFrame(key)
+	}
+	for k, err := range t.file.Elements(mine) {
 		if err == nil && k.Length > math.MaxUint32 {
 			err = &mxf.FormatError{Offset: k.Offset, Message: "an XML frame of more than 4 GiB"}
 		}
@@ -111,26 +119,36 @@ func (t *Track) Len() (int, error) {
 		}
 	}
 	if t.damage != nil {
-		places = t.recover(places)
+		var err error
+		if places, err = t.recover(places); err != nil {
+			return 0, err
+		}
 	}
 	t.places = places
 	return len(places), t.damage
 }
 
 // recover adds the frames that the index finds beyond the damage.
-func (t *Track) recover(places []place) []place {
-	whole := len(places)
+func (t *Track) recover(places []place) ([]place, error) {
+	whole, reached := len(places), int64(0)
+	if whole > 0 {
+		reached = places[whole-1].value
+	}
 	// A long run of lost frames ends the search, so that a wild index cannot keep it going.
 	for len(places) < whole+100_000 {
 		k, err := t.indexed(len(places))
 		if errors.Is(err, mxf.ErrNotIndexed) {
 			break
 		}
-		if places = append(places, place{}); err == nil {
-			places[len(places)-1], whole = placeOf(k), len(places)
+		if err != nil && !isDamage(err) && !errors.Is(err, fs.ErrNotExist) {
+			return nil, err
+		}
+		// Frames follow each other, and each of those before takes a key and a length at least.
+		if places = append(places, place{}); err == nil && k.Value > reached && k.Value/17 >= int64(len(places)) {
+			places[len(places)-1], whole, reached = placeOf(k), len(places), k.Value
 		}
 	}
-	return places[:whole]
+	return places[:whole], nil
 }
 
 func (t *Track) indexed(n int) (mxf.KLV, error) {

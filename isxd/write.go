@@ -17,10 +17,9 @@ import (
 
 // The labels of ST 2067-202 section 9, and those that ST 2067-5 asks of every track file.
 var (
-	frameWrapped     = structural.Label("060e2b34.04010105.0e090607.01010103")
-	utf8Coding       = structural.Label("060e2b34.04010105.0e090606.00000000")
-	genericContainer = structural.Label("060e2b34.04010103.0d010301.027f0100")
-	op1a             = structural.Label("060e2b34.04010101.0d010201.01010100")
+	frameWrapped = structural.Label("060e2b34.04010105.0e090607.01010103")
+	utf8Coding   = structural.Label("060e2b34.04010105.0e090606.00000000")
+	op1a         = structural.Label("060e2b34.04010101.0d010201.01010100")
 )
 
 const (
@@ -36,7 +35,7 @@ func NewHeader(editRate [2]int32, namespace string, now time.Time) *mxf.Header {
 	g := structural.NewGraph(&mxf.Header{})
 	g.New(structural.Preface, structural.FileLastModified.Of(date), structural.FormatVersion.Of([]byte{1, 3}),
 		structural.ObjectModelVersion.Of(structural.Uint32(1)), structural.IdentificationList.Of(structural.Batch()),
-		structural.OperationalPattern.Of(op1a[:]), structural.EssenceContainers.Of(structural.Batch(genericContainer, frameWrapped)),
+		structural.OperationalPattern.Of(op1a[:]), structural.EssenceContainers.Of(structural.Batch(frameWrapped)),
 		structural.DescriptiveSchemes.Of(structural.Batch()))
 
 	data, length := structural.ComponentDataDefinition.Of(structural.DataTrack[:]), structural.ComponentLength.Of(structural.Int64(0))
@@ -69,8 +68,9 @@ func NewHeader(editRate [2]int32, namespace string, now time.Time) *mxf.Header {
 	return g.Header
 }
 
-// Write writes a track file. h is its final header metadata, which has to give
-// the number of frames and to describe the static documents, keyed here by stream ID.
+// Write writes a track file. h is its header metadata, which has to describe the
+// static documents, keyed here by stream ID. If it gives no length, as one from
+// NewHeader does, the file gets the number of frames; any other has to be right.
 func Write(to io.WriterAt, h *mxf.Header, frames iter.Seq2[[]byte, error], statics map[uint32][]byte) error {
 	facts, g := structural.Describe(h), structural.NewGraph(h)
 	if facts.Kind != structural.ISXD || facts.Encrypted || !facts.EditRate.Valid() {
@@ -92,6 +92,11 @@ func Write(to io.WriterAt, h *mxf.Header, frames iter.Seq2[[]byte, error], stati
 			copy(key[12:], structural.Uint32(t.Number))
 		}
 	}
+	for _, id := range Statics(h) {
+		if _, held := statics[id]; !held {
+			return fmt.Errorf("the header metadata describes static document %d, which is missing", id)
+		}
+	}
 	w, err := mxf.NewWriter(to, h, layout)
 	if err != nil {
 		return err
@@ -106,14 +111,21 @@ func Write(to io.WriterAt, h *mxf.Header, frames iter.Seq2[[]byte, error], stati
 		}
 		count++
 	}
-	if count == 0 || facts.Duration >= 0 && count != facts.Duration {
+	if count == 0 || facts.Duration > 0 && count != facts.Duration {
 		return fmt.Errorf("the track has %d frames, and its header metadata gives %d", count, facts.Duration)
 	}
 	for _, id := range slices.Sorted(maps.Keys(statics)) {
-		if id == layout.BodySID || id == layout.IndexSID {
+		if id == 0 || id == layout.BodySID || id == layout.IndexSID {
 			return fmt.Errorf("stream ID %d is in use", id)
 		}
 		if err := w.WriteStream(id, statics[id]); err != nil {
+			return err
+		}
+	}
+	if facts.Duration <= 0 {
+		h = h.Clone()
+		structural.SetDuration(h, count)
+		if err := w.SetHeader(h); err != nil {
 			return err
 		}
 	}
