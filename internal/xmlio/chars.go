@@ -12,6 +12,8 @@ const (
 	startsName
 	inName
 	endsText
+	isColon
+	isWide
 )
 
 // class sorts bytes. Bytes above ASCII count as name characters here; name checks them as runes.
@@ -27,7 +29,11 @@ var class = func() (table [256]uint8) {
 		case c == '<' || c == '&' || c == ']':
 			table[c] = endsText
 		}
+		if c >= utf8.RuneSelf {
+			table[c] |= isWide
+		}
 	}
+	table[':'] |= isColon
 	return table
 }()
 
@@ -41,8 +47,10 @@ func (s *scanner) checkCharacters() error {
 	const ones = 0x0101010101010101
 	for at := 0; at < len(s.text); {
 		if at+8 <= len(s.text) {
-			// Eight bytes at once, when all are printable ASCII.
-			if w := binary.LittleEndian.Uint64(s.text[at:]); (w|(w-0x20*ones))&(0x80*ones) == 0 {
+			// Eight bytes at once, when all are ASCII and each is printable or a line feed.
+			w := binary.LittleEndian.Uint64(s.text[at:])
+			printable, notFeed := w+0x60*ones, (w^'\n'*ones)+0x7f*ones
+			if (w|^printable&notFeed)&(0x80*ones) == 0 {
 				at += 8
 				continue
 			}
@@ -87,9 +95,9 @@ func (s *scanner) name() ([]byte, error) {
 	}
 	var bits byte
 	for ; at < len(text) && class[text[at]]&inName != 0; at++ {
-		bits |= text[at]
+		bits |= class[text[at]]
 	}
-	if bits >= utf8.RuneSelf {
+	if s.prefixed = bits&isColon != 0; bits&isWide != 0 {
 		for i, r := range string(text[from:at]) {
 			if !isNameRune(r, i == 0) {
 				return nil, s.errorf(from+i, "character U+%04X is not allowed in a name", r)

@@ -25,8 +25,8 @@ import (
 const (
 	MaxSize     = 64 << 20
 	MaxDepth    = 512
-	MaxElements = 2_000_000 // in a parsed tree
-	maxAttrs    = 1024      // on one element, and namespace declarations in scope
+	MaxElements = 2_000_000 // in a parsed tree, attributes and namespace declarations included
+	maxAttrs    = 256       // on one element, and namespace declarations in scope
 )
 
 // Error is a fault at a place in a document. Line and Column count from 1.
@@ -50,13 +50,14 @@ type storedForm struct {
 }
 
 var wideForms = []struct {
-	mark, bare string // the mark, and how '<' looks without one
+	mark       string
+	width, low int // of a code unit, and which of its bytes holds an ASCII character
 	codec      encoding.Encoding
 }{
-	{"\xff\xfe\x00\x00", "<\x00\x00\x00", utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)},
-	{"\x00\x00\xfe\xff", "\x00\x00\x00<", utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)},
-	{"\xff\xfe", "<\x00", unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)},
-	{"\xfe\xff", "\x00<", unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)},
+	{"\xff\xfe\x00\x00", 4, 0, utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)},
+	{"\x00\x00\xfe\xff", 4, 3, utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)},
+	{"\xff\xfe", 2, 0, unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)},
+	{"\xfe\xff", 2, 1, unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)},
 }
 
 const utf8Mark = "\xef\xbb\xbf"
@@ -89,18 +90,22 @@ func detect(data []byte) (storedForm, error) {
 	if bytes.HasPrefix(data, []byte(utf8Mark)) {
 		return storedForm{mark: utf8Mark}, nil
 	}
+	if bytes.HasPrefix(data, []byte(usualDeclaration)) {
+		return storedForm{}, nil
+	}
 	for _, w := range wideForms {
 		if bytes.HasPrefix(data, []byte(w.mark)) {
 			return storedForm{w.mark, w.codec}, nil
 		}
-		if bytes.HasPrefix(data, []byte(w.bare)) {
+		// Without a mark, the first character tells: it can only be '<' or a space.
+		if len(data) >= w.width && strings.IndexByte("<"+spaces, data[w.low]) >= 0 && bytes.Count(data[:w.width], []byte{0}) == w.width-1 {
 			return storedForm{codec: w.codec}, nil
 		}
 	}
 	start, end := declaredEncoding(data)
 	name := string(data[start:end])
 	// A declaration readable as ASCII that says UTF-16 is stale: the text was converted.
-	if namesUTF8(name) || strings.HasPrefix(strings.ToUpper(name), "UTF") {
+	if namesUTF8(name) || unicodeName.MatchString(name) {
 		return storedForm{}, nil
 	}
 	if alias, ok := commonAliases[strings.ToLower(name)]; ok {
@@ -116,12 +121,18 @@ func detect(data []byte) (storedForm, error) {
 	return storedForm{codec: codec}, nil
 }
 
+var unicodeName = regexp.MustCompile(`^(?i:UTF-?(8|(16|32)([BL]E)?)|UNICODE|(ISO-10646-)?UCS-?[24])$`)
+
 var commonAliases = map[string]string{"latin-1": "latin1", "cp1252": "windows-1252", "ascii": "US-ASCII"}
+
+func tooLarge() error {
+	return errorAt(nil, 0, "the document is larger than the limit of %d MiB", MaxSize>>20)
+}
 
 // decode returns the document's characters as UTF-8, without a byte-order mark.
 func decode(data []byte) ([]byte, storedForm, error) {
 	if len(data) > MaxSize {
-		return nil, storedForm{}, errorAt(nil, 0, "the document is larger than the limit of %d MiB", MaxSize>>20)
+		return nil, storedForm{}, tooLarge()
 	}
 	form, err := detect(data)
 	if err != nil {
@@ -134,6 +145,9 @@ func decode(data []byte) ([]byte, storedForm, error) {
 	text, err := form.codec.NewDecoder().Bytes(stored)
 	if err != nil {
 		return nil, form, errorAt(nil, 0, "cannot decode the document: %v", err)
+	}
+	if len(text) > MaxSize {
+		return nil, form, tooLarge()
 	}
 	// Decoders put U+FFFD for bytes that mean nothing; such text does not encode back.
 	if i := bytes.IndexRune(text, utf8.RuneError); i >= 0 {

@@ -6,20 +6,22 @@ import (
 )
 
 const (
-	spaces   = " \t\r\n"
-	xmlSpace = "http://www.w3.org/XML/1998/namespace"
+	spaces     = " \t\r\n"
+	xmlSpace   = "http://www.w3.org/XML/1998/namespace"
+	xmlnsSpace = "http://www.w3.org/2000/xmlns/"
 )
 
 // A scanner checks a UTF-8 document against XML 1.0 and Namespaces in XML,
 // and feeds a builder if it has one.
 type scanner struct {
-	text    []byte
-	at      int
-	tree    *builder
-	root    Element
-	doctype []byte
-	scope   []Binding
-	attrs   []rawAttr // of the start tag being read
+	text     []byte
+	at       int
+	tree     *builder
+	root     Element
+	doctype  []byte
+	scope    []Binding
+	prefixed bool      // the last name read has a colon
+	attrs    []rawAttr // of the start tag being read
 }
 
 type rawAttr struct {
@@ -58,7 +60,7 @@ func isDeclaration(text []byte) bool {
 }
 
 var declaration = regexp.MustCompile(`^<\?xml\s+version\s*=\s*("1\.\d+"|'1\.\d+')` +
-	`(\s+encoding\s*=\s*("[\w.-]+"|'[\w.-]+'))?(\s+standalone\s*=\s*("(yes|no)"|'(yes|no)'))?\s*$`)
+	`(\s+encoding\s*=\s*("[A-Za-z][\w.-]*"|'[A-Za-z][\w.-]*'))?(\s+standalone\s*=\s*("(yes|no)"|'(yes|no)'))?\s*$`)
 
 func (s *scanner) document() error {
 	if err := s.checkCharacters(); err != nil {
@@ -123,38 +125,14 @@ func (s *scanner) instruction() error {
 	if bytes.EqualFold(target, []byte("xml")) {
 		return s.errorf(from, "an XML declaration may stand only at the start")
 	}
+	if bytes.IndexByte(target, ':') >= 0 {
+		return s.errorf(from, "the target of a processing instruction may not hold a colon")
+	}
 	if !s.skipSpace() && !s.sees("?>") {
 		return s.errorf(s.at, "expected a space after <?%s", target)
 	}
 	_, err = s.until("?>", "a processing instruction")
 	return err
-}
-
-// documentType passes over the declaration, without acting on anything in it.
-func (s *scanner) documentType() error {
-	from, inSubset := s.at, false
-	for s.at < len(s.text) {
-		var err error
-		c := s.text[s.at]
-		switch {
-		case s.sees("<!--"):
-			err = s.comment()
-		case c == '"' || c == '\'':
-			s.at++
-			_, err = s.until(string(c), "a quoted string")
-		default:
-			s.at++
-			inSubset = c == '[' || inSubset && c != ']'
-			if c == '>' && !inSubset {
-				s.doctype = s.text[from:s.at]
-				return nil
-			}
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return s.errorf(from, "the DOCTYPE is never closed")
 }
 
 func (s *scanner) element(depth int) error {
@@ -167,15 +145,20 @@ func (s *scanner) element(depth int) error {
 	if err != nil {
 		return err
 	}
-	if err := s.attributes(); err != nil {
-		return err
+	if s.attrs = s.attrs[:0]; !s.sees(">") {
+		if err := s.attributes(); err != nil {
+			return err
+		}
 	}
 	empty := s.text[s.at] == '/'
 	if s.at++; empty {
 		s.at++
 	}
-	if err := s.enter(name, start, outer, depth); err != nil {
-		return err
+	// Where no tree is built, a plain name without attributes has nothing to be checked.
+	if s.tree != nil || depth == 1 || len(s.attrs) > 0 || s.prefixed {
+		if err := s.enter(name, start, outer, depth); err != nil {
+			return err
+		}
 	}
 	innerEnd := s.at
 	if !empty {

@@ -3,11 +3,11 @@ package xmlio
 import (
 	"bytes"
 	"slices"
+	"unicode/utf8"
 )
 
 // attributes reads a start tag's attributes, up to its ">" or "/>".
 func (s *scanner) attributes() error {
-	s.attrs = s.attrs[:0]
 	for {
 		spaced := s.skipSpace()
 		if s.sees(">") || s.sees("/>") {
@@ -47,7 +47,7 @@ func (s *scanner) quoted(name []byte) ([]byte, error) {
 	}
 	quote := s.text[s.at]
 	s.at++
-	if n := bytes.IndexByte(s.text[s.at:], quote); n >= 0 && !bytes.ContainsAny(s.text[s.at:s.at+n], "<&\t\r\n") {
+	if n := bytes.IndexByte(s.text[s.at:], quote); n >= 0 && isLiteral(s.text[s.at:s.at+n]) {
 		s.at += n + 1
 		return s.text[s.at-n-1 : s.at-1], nil
 	}
@@ -76,6 +76,16 @@ func (s *scanner) quoted(name []byte) ([]byte, error) {
 	return nil, s.errorf(s.at, "the value of %s is never closed, or holds a <", name)
 }
 
+// isLiteral reports whether an attribute's value stands for itself.
+func isLiteral(value []byte) bool {
+	for _, c := range value {
+		if c < ' ' || c == '<' || c == '&' {
+			return false
+		}
+	}
+	return true
+}
+
 // declaredPrefix reports whether an attribute declares a namespace, and for which prefix.
 func declaredPrefix(name []byte) ([]byte, bool) {
 	if string(name) == "xmlns" {
@@ -84,12 +94,31 @@ func declaredPrefix(name []byte) ([]byte, bool) {
 	return bytes.CutPrefix(name, []byte("xmlns:"))
 }
 
+// checkBinding applies the constraints of Namespaces in XML, section 3.
+func (s *scanner) checkBinding(a rawAttr, prefix []byte) error {
+	switch {
+	case len(a.name) > len("xmlns") && !isLocalName(prefix):
+		return s.errorf(a.at, "%s is not a qualified name", a.name)
+	case len(prefix) > 0 && len(a.value) == 0:
+		return s.errorf(a.at, "%s names no namespace", a.name)
+	case string(prefix) == "xmlns" || string(a.value) == xmlnsSpace || (string(prefix) == "xml") != (string(a.value) == xmlSpace):
+		return s.errorf(a.at, "%s binds a reserved prefix or namespace", a.name)
+	}
+	return nil
+}
+
+// isLocalName reports whether what follows a colon in a name could be a name of its own, without colons.
+func isLocalName(name []byte) bool {
+	first, _ := utf8.DecodeRune(name)
+	return len(name) > 0 && class[name[0]]&startsName != 0 && (first < utf8.RuneSelf || isNameRune(first, true)) && bytes.IndexByte(name, ':') < 0
+}
+
 // resolve splits a qualified name and finds its namespace.
 func (s *scanner) resolve(name []byte, at int) (prefix []byte, space string, local []byte, err error) {
 	local = name
 	if i := bytes.IndexByte(name, ':'); i >= 0 {
 		prefix, local = name[:i], name[i+1:]
-		if i == 0 || len(local) == 0 || class[local[0]]&startsName == 0 || bytes.IndexByte(local, ':') >= 0 {
+		if i == 0 || !isLocalName(local) {
 			return nil, "", nil, s.errorf(at, "%s is not a qualified name", name)
 		}
 	}
@@ -111,8 +140,8 @@ func (s *scanner) resolve(name []byte, at int) (prefix []byte, space string, loc
 func (s *scanner) enter(name []byte, start, outer, depth int) error {
 	for _, a := range s.attrs {
 		if prefix, ok := declaredPrefix(a.name); ok {
-			if len(prefix) > 0 && len(a.value) == 0 {
-				return s.errorf(a.at, "%s names no namespace", a.name)
+			if err := s.checkBinding(a, prefix); err != nil {
+				return err
 			}
 			s.scope = append(s.scope, Binding{string(prefix), string(a.value)})
 		}
@@ -146,8 +175,8 @@ func (s *scanner) enter(name []byte, start, outer, depth int) error {
 	if s.tree == nil {
 		return nil
 	}
-	if s.tree.count == MaxElements {
-		return s.errorf(start, "more elements than the limit of %d", MaxElements)
+	if s.tree.count += 1 + len(s.attrs); s.tree.count > MaxElements {
+		return s.errorf(start, "more elements and attributes than the limit of %d", MaxElements)
 	}
 	s.tree.open(&Element{
 		Name: Name{space, string(local)}, Prefix: string(prefix), Attrs: attrs,

@@ -162,7 +162,6 @@ func (b *builder) open(e *Element) {
 		b.current.Children = append(b.current.Children, e)
 	}
 	b.current = e
-	b.count++
 	b.marks = append(b.marks, len(b.pending))
 }
 
