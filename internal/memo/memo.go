@@ -10,6 +10,7 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -28,8 +29,9 @@ type Version struct {
 }
 
 // SameContent reports whether nothing suggests that the file's bytes differ between the two.
+// A new inode number alone does not: remote storage makes them up as it goes.
 func (v Version) SameContent(w Version) bool {
-	return v.Size == w.Size && v.MTime == w.MTime && v.Inode == w.Inode && (v.CTime == w.CTime || v.Access != w.Access)
+	return v.Size == w.Size && v.MTime == w.MTime && (v.CTime == w.CTime || v.Inode == w.Inode && v.Access != w.Access)
 }
 
 // Entry is what is remembered of one file. Times are in nanoseconds since 1970.
@@ -71,7 +73,7 @@ type log struct {
 	read    int64
 	file    os.FileInfo // that read refers to
 	unsaved []byte
-	dead    int // lines that later ones have replaced
+	count   int // of the entries up to read, replaced ones included
 }
 
 // maxLogs bounds the folders held in memory.
@@ -148,23 +150,29 @@ func (l *log) catchUp() {
 		return
 	}
 	defer f.Close()
+	if info, err = f.Stat(); err != nil { // another process may have replaced it meanwhile
+		return
+	}
 	if l.file == nil || !os.SameFile(info, l.file) || info.Size() < l.read {
-		l.read, l.dead = 0, 0
+		l.read, l.count = 0, 0
 	}
 	data, _ := io.ReadAll(io.NewSectionReader(f, l.read, info.Size()-l.read))
 	data = data[:bytes.LastIndexByte(data, '\n')+1]
 	l.file, l.read = info, l.read+int64(len(data))
-	for _, part := range [][]byte{data, l.unsaved} {
-		for line := range bytes.Lines(part) {
-			name, entry, _ := bytes.Cut(bytes.TrimSuffix(line, []byte("\n")), []byte("\t"))
-			if old, ok := l.lines[string(name)]; !bytes.Equal(old, entry) {
+	l.count += l.take(data)
+	l.take(l.unsaved)
+}
+
+// take reads lines, and returns how many of them are entries.
+func (l *log) take(data []byte) (count int) {
+	for line := range bytes.Lines(data) {
+		if name, entry, ok := bytes.Cut(bytes.TrimSuffix(line, []byte("\n")), []byte("\t")); ok {
+			if count++; !bytes.Equal(l.lines[string(name)], entry) {
 				l.lines[string(name)] = bytes.Clone(entry)
-				if ok {
-					l.dead++
-				}
 			}
 		}
 	}
+	return count
 }
 
 func (l *log) flush() {
@@ -177,7 +185,7 @@ func (l *log) flush() {
 	if os.MkdirAll(filepath.Dir(l.path), 0o700) != nil {
 		return
 	}
-	if l.dead > len(l.lines)+64 {
+	if l.count > 2*len(l.lines)+64 {
 		l.compact()
 		return
 	}
@@ -193,8 +201,13 @@ func (l *log) compact() {
 	for name, line := range l.lines {
 		data = fmt.Appendf(data, "%s\t%s\n", name, line)
 	}
-	temporary := fmt.Sprintf("%s.%d", l.path, os.Getpid())
-	if os.WriteFile(temporary, data, 0o600) != nil || os.Rename(temporary, l.path) != nil {
-		os.Remove(temporary)
+	f, err := os.CreateTemp(filepath.Dir(l.path), "compact")
+	if err != nil {
+		return
 	}
+	_, err = f.Write(data)
+	if errors.Join(err, f.Close()) != nil || os.Rename(f.Name(), l.path) != nil {
+		os.Remove(f.Name())
+	}
+	l.file = nil // a later file may be given the old one's inode
 }
