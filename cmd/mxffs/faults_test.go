@@ -222,11 +222,14 @@ func TestARebuildKeepsOwnerModeAndAttributes(t *testing.T) {
 func TestSavesWorkOverRclone(t *testing.T) {
 	newSite(t, "rclone", "fusermount3").run(`
 		mkdir remote; touch rclone.conf
-		rclone --config rclone.conf mount --vfs-cache-mode writes --vfs-write-back 0s --daemon "$PWD/src" remote > /dev/null 2>&1
+		rclone --config rclone.conf mount --vfs-cache-mode writes --vfs-write-back 3s --daemon "$PWD/src" remote > /dev/null 2>&1
 		mxffs mount --rw remote mnt
 		grep -r ST2084 mnt > /dev/null
 		sed -i 's/Sample sound/Remote sound/' mnt/sound.mxf/header.xml
 		sed -i 's/<Number>/&9/' mnt/isxd.mxf/frames/000001.xml
+		mxffs sync mnt
+		# The files' times waver until rclone has passed them on, which is no change by another program.
+		for n in 2 3 4 5; do sleep 0.4; sed -i 's/<Number>/&9/' mnt/isxd.mxf/frames/00000$n.xml; done
 		mxffs unmount mnt
 		soon eval 'mxffs check src && mxffs cat src/sound.mxf | has "Remote sound" && mxffs cat src/isxd.mxf frames/000001.xml | has "<Number>91" && ls -A src | lacks mxffs'`)
 }

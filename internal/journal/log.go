@@ -211,6 +211,17 @@ func (l *Log) Fits() (bool, error) {
 	return l.explains(f, info.Size())
 }
 
+// Fingerprint returns what a journal would know a file by, or nil if it cannot be read.
+func (d *Disk) Fingerprint(name string) []byte {
+	f, info, err := d.Open(name, os.O_RDONLY)
+	if err != nil {
+		return nil
+	}
+	defer f.Close()
+	sum, _ := fingerprint(f, info.Size())
+	return sum
+}
+
 // IsNew reports whether the journal is for a file that does not exist yet.
 func (l *Log) IsNew() bool { return len(l.base) == 0 }
 

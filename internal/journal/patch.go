@@ -86,14 +86,18 @@ func (l *Log) Redo() error {
 			break
 		}
 	}
+	// The sync sends the writes to a server, which would otherwise set a time of its own later.
 	if err == nil {
 		err = f.Sync()
 	}
-	if err = errors.Join(err, f.Close()); err != nil {
-		return err
+	if err == nil {
+		err = l.disk.setTime(l.subject, l.PatchTime())
 	}
-	return l.disk.setTime(l.subject, l.patches[len(l.patches)-1].mtime)
+	return errors.Join(err, f.Close())
 }
+
+// PatchTime returns the time that Redo gives the subject. The journal has to have patches.
+func (l *Log) PatchTime() time.Time { return l.patches[len(l.patches)-1].mtime }
 
 // An overlay shows a file with other bytes in some ranges; later writes cover earlier ones.
 type overlay struct {
@@ -154,13 +158,16 @@ func (l *Log) explains(subject io.ReaderAt, size int64) (bool, error) {
 	return true, nil
 }
 
+// WhollyKnown is the size up to which a journal that fits a file proves all its bytes.
+const WhollyKnown = 8 << 20
+
 // fingerprint identifies a file by content, so that it holds on any machine and
 // in any copy: its size, both its ends, which hold all that MXF has of identity,
 // and samples between. A small file is taken whole.
 func fingerprint(r io.ReaderAt, size int64) ([]byte, error) {
-	const end, sample, samples = 2 << 20, 4096, 16
+	const end, sample, samples = WhollyKnown / 4, 4096, 16
 	ranges := [][2]int64{{0, size}}
-	if size > 4*end {
+	if size > WhollyKnown {
 		ranges = [][2]int64{{0, end}, {size - end, end}}
 		for i := range int64(samples) {
 			ranges = append(ranges, [2]int64{end + (size-2*end)/samples*i, sample})

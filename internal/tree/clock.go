@@ -84,8 +84,8 @@ func (c *clock) tick(previous int64) int64 {
 // nextFileTime returns the time to give the file when it next changes.
 func (c *clock) nextFileTime() time.Time { return time.Unix(0, after(wholeSecond(), c.Latest)) }
 
-func (c *clock) wrote(v memo.Version) {
-	c.Version, c.File, c.Hash = v, after(v.MTime, c.File), nil
+func (c *clock) wrote(v memo.Version, given int64) {
+	c.Version, c.File, c.Hash = v, after(max(v.MTime, given), c.File), nil
 	if c.Latest = max(c.Latest, c.File); c.Base == 0 {
 		c.Base = c.File
 	}

@@ -191,7 +191,8 @@ func (m *master) install(b *batch, r *rebuilt, listed bool) error {
 	if header == b.header {
 		header = nil
 	}
-	if err := r.Finish(m.clock.nextFileTime()); err != nil {
+	mtime := m.clock.nextFileTime()
+	if err := r.Finish(mtime); err != nil {
 		return err
 	}
 	if w.log.IsNew() {
@@ -216,7 +217,7 @@ func (m *master) install(b *batch, r *rebuilt, listed bool) error {
 	if m.work = next; header == nil {
 		m.clock.pending = 0
 	}
-	if m.wrote(); r.after != nil {
+	if m.wrote(mtime); r.after != nil {
 		m.clock.Hash = r.after.hash[:]
 	}
 	return err

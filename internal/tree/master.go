@@ -1,6 +1,7 @@
 package tree
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"io/fs"
@@ -30,6 +31,7 @@ type master struct {
 	checked time.Time
 	attr    Attr // of the file; made up for one that does not exist yet
 	version memo.Version
+	written *written
 	trace   [2]int64 // of a journal that is not ours
 	epoch   uint64   // counts the changes to the frames that did not come from a save of them
 	view    *view    // nil until needed
@@ -134,7 +136,7 @@ func (m *master) refresh() bool {
 		}
 		version, m.attr = versionOf(info), t.realAttr(m.path, info)
 	}
-	changed := !version.SameContent(m.version)
+	changed := !m.isCurrent(version)
 	if m.work.isOurs() {
 		if changed && m.stillFits(version) {
 			changed = false
@@ -166,9 +168,24 @@ func (m *master) refresh() bool {
 	return err == nil || m.isNew()
 }
 
+// written is our last write to storage that keeps no change time, such as rclone's.
+// Until it has passed the file on, that shows now the time that we gave it, now the time of the write.
+type written struct {
+	latest      int64
+	fingerprint []byte
+}
+
+// isCurrent reports whether a state of the file has the content that the master knows.
+func (m *master) isCurrent(now memo.Version) bool {
+	w := m.written
+	return now.SameContent(m.version) || w != nil && w.fingerprint != nil && now.Size == m.version.Size && now.MTime <= w.latest && bytes.Equal(w.fingerprint, m.tree.disk.Fingerprint(m.path))
+}
+
 // stillFits tells a change of the file's links or attributes, which leaves pending saves valid, from one of its content.
 func (m *master) stillFits(now memo.Version) bool {
-	if now.Size != m.version.Size || now.MTime != m.version.MTime {
+	// A large file's fingerprint is of samples, so there its time has to hold too, if saves are at stake.
+	saves := m.work.header != nil || len(m.work.docs) > 0
+	if now.Size != m.version.Size || now.MTime != m.version.MTime && now.Size > journal.WhollyKnown && saves {
 		return false
 	}
 	fits, err := m.work.log.Fits()
@@ -183,13 +200,16 @@ func (m *master) noteVersion(v memo.Version) {
 	}
 }
 
-// wrote takes in a change that we made to the file ourselves.
-func (m *master) wrote() {
+// wrote takes in a change that we made to the file ourselves, with the time that we gave it.
+func (m *master) wrote(given time.Time) {
 	m.dropView()
 	if info, err := m.tree.disk.Root.Lstat(m.path); err == nil {
 		m.attr, m.checked = m.tree.realAttr(m.path, info), time.Now()
 		m.version = versionOf(info)
-		m.clock.wrote(m.version)
+		m.clock.wrote(m.version, given.UnixNano())
+		if m.written = nil; m.version.CTime == m.version.MTime {
+			m.written = &written{max(given.UnixNano(), time.Now().Add(time.Second).UnixNano()), m.tree.disk.Fingerprint(m.path)}
+		}
 		m.timesChanged()
 	}
 	m.tree.folder(path.Dir(m.path)).trackChanged()

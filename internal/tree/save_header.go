@@ -210,7 +210,8 @@ func (m *master) patch(w *work, plan *mxf.Plan, records []*journal.Record) error
 	if w.edits++; m.stopHash != nil {
 		m.stopHash()
 	}
-	w.unwritten, m.clock.pending = true, 0
+	w.unwritten, m.clock.pending = w.unwritten || len(writes) > 0, 0
+	clear(m.open().rendered)
 	err := w.applyAll(records)
 	w.stuck = m.redo(w)
 	if !w.isIdle() {
@@ -226,6 +227,6 @@ func (m *master) redo(w *work) error {
 	}
 	err := w.log.Redo()
 	w.unwritten = err != nil
-	m.wrote()
+	m.wrote(w.log.PatchTime())
 	return err
 }

@@ -79,7 +79,7 @@ func (v *view) load(m *master) error {
 		return err
 	}
 	// The file may have been replaced since it was last looked at.
-	v.transient = !versionOf(info).SameContent(m.version)
+	v.transient = !m.isCurrent(versionOf(info))
 	if v.file, v.r = file, file; m.work != nil && m.work.log.HasPatches() {
 		v.r = m.work.log.Patched(file)
 	}
