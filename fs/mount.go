@@ -78,7 +78,7 @@ func Mount(t *tree.Tree, mountpoint string, o Options) (*Server, error) {
 	}
 	options := &fuse.MountOptions{
 		Name: "mxffs", FsName: t.Source(), AllowOther: t.Shared, DirectMount: os.Geteuid() == 0,
-		MaxWrite: 1 << 20, MaxReadAhead: 1 << 20, MaxBackground: 64, DisableSplice: true, IgnoreSecurityLabels: true,
+		MaxWrite: 1 << 20, MaxReadAhead: 1 << 20, MaxBackground: 64, DisableSplice: true,
 		ExtraCapabilities: fuse.CAP_ATOMIC_O_TRUNC | fuse.CAP_DIRECT_IO_ALLOW_MMAP,
 		Logger:            slog.NewLogLogger(t.Log.Handler(), slog.LevelWarn),
 		Debug:             slices.Contains(o.Kernel, "debug"),

@@ -5,6 +5,7 @@ package fs
 import (
 	"bytes"
 	"errors"
+	"strings"
 
 	"github.com/hanwen/go-fuse/v2/fuse"
 	"golang.org/x/sys/unix"
@@ -31,6 +32,10 @@ func (f *fileSystem) xattr(id uint64, name string, write bool, do func(fd int) e
 func (f *fileSystem) GetXAttr(cancel <-chan struct{}, in *fuse.InHeader, name string, into []byte) (uint32, fuse.Status) {
 	if in.NodeId == fuse.FUSE_ROOT_ID && isRequest(name) && len(into) == maxXattr {
 		return f.control(cancel, in, Request(name), into)
+	}
+	// "Not supported" stops ls from asking about the labels and access lists of each further file.
+	if !strings.HasPrefix(name, "user.") {
+		return 0, fuse.Status(unix.ENOTSUP)
 	}
 	var size int
 	p, err := f.xattr(in.NodeId, name, false, func(fd int) (err error) {

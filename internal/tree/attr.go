@@ -78,6 +78,7 @@ type sysInfo struct {
 // top is what is known of the source folder from outside.
 type top struct {
 	device uint64
+	fuse   bool // it is itself a FUSE mount
 	// reach is the permission bits that mean something, given who can get through the folders above.
 	reach fs.FileMode
 }

@@ -209,10 +209,12 @@ func (m *master) install(b *batch, r *rebuilt, listed bool) error {
 		return err
 	}
 	for id, e := range b.docs {
-		m.clock.setStored(id, e.time)
+		if m.clock.setStored(id, e.time); id.kind == staticDoc && b.reshapes {
+			m.former.streams = append(m.former.streams, id.n)
+		}
 	}
 	if b.reshapes {
-		m.durations = append(m.durations, max(0, duration))
+		m.former.durations = append(m.former.durations, max(0, duration))
 	}
 	if m.work = next; header == nil {
 		m.clock.pending = 0

@@ -160,6 +160,9 @@ func (r *restore) apply(t *Tree, p, shown string, a *archived) error {
 			if stated = facts.Duration; m.open().header == nil || facts.ID != m.open().facts.ID {
 				return fmt.Errorf("the file there has another Id than the archived one, %s, and is not overwritten", facts.ID.URN())
 			}
+			if own := m.open().facts.Duration; len(a.frames) > 0 && stated != own && stated != int64(len(a.frames)) {
+				return fmt.Errorf("%s gives a length of %d, but the archive has %d frames", headerName, stated, len(a.frames))
+			}
 		}
 		return nil
 	})

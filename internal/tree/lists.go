@@ -172,6 +172,7 @@ func (t *Tree) gatherLoose(dir string, names []string, versions map[string]memo.
 			if err != nil {
 				return err
 			}
+			track.Facts.Descriptor = nil // it would hold on to the whole header, and lists have the XML of it
 			if l.tracks == nil {
 				l.attr = m.attr
 			}

@@ -31,7 +31,7 @@ type master struct {
 	checked time.Time
 	attr    Attr // of the file; made up for one that does not exist yet
 	version memo.Version
-	written *written
+	written []byte   // the fingerprint of what we last wrote, on storage whose times prove nothing
 	trace   [2]int64 // of a journal that is not ours
 	epoch   uint64   // counts the changes to the frames that did not come from a save of them
 	view    *view    // nil until needed
@@ -42,7 +42,10 @@ type master struct {
 	scratch map[string]*scratch
 
 	generation uuid.UUID // of our Identification in this file
-	durations  []int64   // that the track had before we changed it
+	former     struct {
+		durations []int64  // that the track had before we changed it
+		streams   []uint32 // of the static documents that we have added or removed
+	}
 	rebuilding bool
 	receiving  int        // copies of the file itself that are being written into a new master
 	reshaping  *sync.Cond // not nil while a rebuild changes the header, so that saves of it wait
@@ -158,6 +161,7 @@ func (m *master) refresh() bool {
 		m.reads.outdate()
 	}
 	m.close()
+	m.written = nil
 	m.epoch, m.trace, m.version = m.epoch+1, trace, version
 	if err == nil {
 		m.clock.load(m, version)
@@ -168,17 +172,9 @@ func (m *master) refresh() bool {
 	return err == nil || m.isNew()
 }
 
-// written is our last write to storage that keeps no change time, such as rclone's.
-// Until it has passed the file on, that shows now the time that we gave it, now the time of the write.
-type written struct {
-	latest      int64
-	fingerprint []byte
-}
-
 // isCurrent reports whether a state of the file has the content that the master knows.
 func (m *master) isCurrent(now memo.Version) bool {
-	w := m.written
-	return now.SameContent(m.version) || w != nil && w.fingerprint != nil && now.Size == m.version.Size && now.MTime <= w.latest && bytes.Equal(w.fingerprint, m.tree.disk.Fingerprint(m.path))
+	return now.SameContent(m.version) || m.written != nil && now.Size == m.version.Size && bytes.Equal(m.written, m.tree.disk.Fingerprint(m.path))
 }
 
 // stillFits tells a change of the file's links or attributes, which leaves pending saves valid, from one of its content.
@@ -207,8 +203,9 @@ func (m *master) wrote(given time.Time) {
 		m.attr, m.checked = m.tree.realAttr(m.path, info), time.Now()
 		m.version = versionOf(info)
 		m.clock.wrote(m.version, given.UnixNano())
-		if m.written = nil; m.version.CTime == m.version.MTime {
-			m.written = &written{max(given.UnixNano(), time.Now().Add(time.Second).UnixNano()), m.tree.disk.Fingerprint(m.path)}
+		// rclone shows any time at all for a file until it has passed it on.
+		if m.written = nil; m.tree.top.fuse {
+			m.written = m.tree.disk.Fingerprint(m.path)
 		}
 		m.timesChanged()
 	}

@@ -71,25 +71,26 @@ func placed(edit *regxml.Edit, err error) error {
 
 // catchUp brings into saved what mxffs itself has put in the header since saved
 // was read: stamps, and whatever has its home in the frames and static documents.
+// An archive may be of any age; otherwise only what this run has changed is excused.
 func (m *master) catchUp(current, saved *mxf.Header, c Caller) {
 	if saved.Preface() == nil {
 		return
 	}
-	older := !m.tree.NoStamp && structural.KeepStamps(current, saved)
+	older := m.tree.NoStamp || structural.KeepStamps(current, saved)
 	now, then := structural.Describe(current), structural.Describe(saved)
-	if now.Kind != structural.ISXD {
+	have, described := isxd.Statics(current), isxd.Statics(saved)
+	if now.Kind != structural.ISXD || then.Duration == now.Duration && then.Namespace != "" && slices.Equal(have, described) {
 		return
 	}
-	if older = older || c.Restores(); !older && m.durations == nil {
-		return
-	}
-	if then.Duration != now.Duration && (older || slices.Contains(m.durations, then.Duration)) {
+	archived := c.Restores()
+	if then.Duration != now.Duration && (archived || older && slices.Contains(m.former.durations, then.Duration)) {
 		structural.SetDuration(saved, now.Duration)
 	}
-	if then.Namespace == "" && then.Descriptor != nil {
+	if older && then.Namespace == "" && then.Descriptor != nil && slices.Contains(m.former.durations, 0) {
 		structural.ISXDNamespaceURI.Put(then.Descriptor, structural.ISXDNamespaceURI.Bytes(now.Descriptor))
 	}
-	m.describeStatics(saved, isxd.Statics(current))
+	excused := func(id uint32) bool { return archived || older && slices.Contains(m.former.streams, id) }
+	m.describeStatics(saved, append(slices.DeleteFunc(described, excused), slices.DeleteFunc(have, func(id uint32) bool { return !excused(id) })...))
 }
 
 // describeStatics makes h describe exactly these static documents.

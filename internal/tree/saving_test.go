@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -15,7 +16,9 @@ import (
 
 	"github.com/mxffs/mxffs/internal/journal"
 	"github.com/mxffs/mxffs/internal/sample"
+	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/internal/testenv"
+	"github.com/mxffs/mxffs/mxf"
 )
 
 func TestASecondSaveFromOneBufferChangesNoByte(t *testing.T) {
@@ -216,4 +219,52 @@ func TestAnySequenceOfSavesGivesTheModelsFrames(t *testing.T) {
 		}
 		stored.Close()
 	})
+}
+
+func TestEditsThatDetachTheEssenceAreRefusedFromAnyBuffer(t *testing.T) {
+	tree := open(t, looseTrack(t, 4), writable(t))
+	older := string(read(t, tree, "a.mxf/header.xml"))
+	must(t, errors.Join(rename(tree), put("a.mxf/frames/000004.xml", sample.Frame(4))(tree), settle(tree)))
+	for _, edit := range [][2]string{{"Length>4<", "Length>9<"}, {"<GenericStreamID>2", "<GenericStreamID>3"}, {"<EssenceStreamID>1", "<EssenceStreamID>7"}} {
+		if err := tree.Save("a.mxf/header.xml", []byte(strings.ReplaceAll(older, edit[0], edit[1])), Caller{}); err == nil {
+			t.Errorf("%s was accepted", edit[1])
+		}
+	}
+	must(t, tree.Save("a.mxf/header.xml", []byte(older), Caller{}))
+	if !bytes.Contains(read(t, tree, "a.mxf/header.xml"), []byte("<EssenceLength>5<")) {
+		t.Error("the older buffer undid the added frame")
+	}
+}
+
+func TestSubtitlesStayInTheEncodingThatTheDescriptorStates(t *testing.T) {
+	dir := sampleDelivery(t)
+	name := filepath.Join(dir, "subtitles.mxf")
+	data := testenv.Read(t, name)
+	f, err := mxf.Open(bytes.NewReader(data), int64(len(data)))
+	must(t, err)
+	first, err := f.FirstElements()
+	must(t, err)
+	h, err := f.Header()
+	must(t, err)
+	h = h.Clone()
+	ucsEncoding.Put(structural.Describe(h).Descriptor, structural.UTF16("UTF-16"))
+	text := `<?xml version="1.0" encoding="UTF-8"?><tt xmlns="http://www.w3.org/ns/ttml">%s</tt>`
+	wide := func(words string) []byte {
+		return structural.UTF16("\ufeff" + strings.Replace(fmt.Sprintf(text, words), "UTF-8", "UTF-16", 1))
+	}
+	plan, err := f.Plan(mxf.Edit{Header: h, Replace: []mxf.Replacement{{Element: first[0], Value: mxf.Span{From: bytes.NewReader(wide("Helo")), Length: int64(len(wide("Helo")))}}}})
+	must(t, err)
+	var rebuilt bytes.Buffer
+	for s := range plan.Steps {
+		if rebuilt.Write(s.Data); s.Data == nil {
+			_, err := rebuilt.ReadFrom(io.NewSectionReader(s.Copy.From, s.Copy.Offset, s.Copy.Length))
+			must(t, err)
+		}
+	}
+	image{"a.mxf": rebuilt.Bytes()}.write(t, dir)
+	tree := open(t, dir, writable(t))
+	must(t, tree.Save("a.mxf/timed-text.xml", fmt.Appendf(nil, text, "Hello"), Caller{}))
+	if synced(t, tree); !bytes.Equal(read(t, tree, "a.mxf/timed-text.xml"), wide("Hello")) {
+		t.Errorf("stored as %q", read(t, tree, "a.mxf/timed-text.xml"))
+	}
 }

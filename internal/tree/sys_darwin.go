@@ -1,8 +1,11 @@
 package tree
 
 import (
+	"strings"
 	"syscall"
 	"time"
+
+	"golang.org/x/sys/unix"
 )
 
 func timesOf(st *syscall.Stat_t) (atime, ctime time.Time) {
@@ -10,3 +13,8 @@ func timesOf(st *syscall.Stat_t) (atime, ctime time.Time) {
 }
 
 func syncAll(string) error { return syscall.Sync() }
+
+func isFUSE(dir string) bool {
+	var st unix.Statfs_t
+	return unix.Statfs(dir, &st) == nil && strings.Contains(unix.ByteSliceToString(st.Fstypename[:]), "fuse")
+}

@@ -28,7 +28,7 @@ func describeTop(dir string) (top, error) {
 		return top{}, err
 	}
 	own := sysOf(info)
-	t := top{device: own.device, reach: fs.ModePerm}
+	t := top{device: own.device, fuse: isFUSE(dir), reach: fs.ModePerm}
 	for dir != filepath.Dir(dir) {
 		dir = filepath.Dir(dir)
 		if info, err = os.Stat(dir); err != nil {

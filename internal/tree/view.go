@@ -235,6 +235,7 @@ func (c *viewCache) use(m *master) {
 	c.mu.Unlock()
 	if victim != nil {
 		victim.dropView()
+		victim.reads.header = nil
 		victim.mu.Unlock()
 	}
 }
