@@ -88,7 +88,7 @@ func (b *bench) try(work func(*trial)) (err error) {
 
 // vacate empties a trial's files, and removes them only if inodes run short.
 // Without a journal, ext4 steps over every inode that was freed in the last
-// minutes whenever it makes a file, which would slow the side that extracts.
+// minutes whenever it makes a file, which could slow the side that extracts.
 func vacate(dir string) error {
 	const spareInodes = 1e6
 	var disk unix.Statfs_t
