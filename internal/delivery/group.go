@@ -16,7 +16,8 @@ import (
 // An asset is a track file with the Id under which it is listed.
 type asset struct {
 	Track
-	id uuid.UUID
+	id      uuid.UUID
+	surplus bool // it comes after maxPlayed others of its kind
 }
 
 // A lane is the files of one kind that play one after another: one for each reel or segment.
@@ -137,9 +138,16 @@ func (l *layout) accompanies(a, lead *asset) bool {
 	return a.seconds().Cmp(lead.seconds()) == 0 && (ownRate || a.editRate().equals(lead.editRate()))
 }
 
+// maxPlayed bounds the files of one kind in a composition, each of which embeds its descriptor.
+const maxPlayed = 250
+
 // placeKind makes lanes of the files of one kind.
 func (l *layout) placeKind(kind structural.Kind, placed map[*asset]bool) {
 	free := slices.DeleteFunc(slices.Clone(l.assets), func(a *asset) bool { return a.kind() != kind || !a.playable() })
+	for _, a := range free[min(len(free), maxPlayed):] {
+		a.surplus = true
+	}
+	free = free[:min(len(free), maxPlayed)]
 	take := func(files []*asset) {
 		l.lanes = append(l.lanes, lane{kind, files})
 		for _, a := range files {
@@ -195,6 +203,8 @@ func (l *layout) obstacle(a *asset) string {
 	switch {
 	case a.id != a.Facts.ID:
 		return "it has no Id of its own"
+	case a.surplus:
+		return fmt.Sprintf("a synthesized composition takes the first %d files of each kind", maxPlayed)
 	case !a.playable():
 		return "it states no duration"
 	case !slices.Contains(playableKinds[l.flavor], a.kind()):

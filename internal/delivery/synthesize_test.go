@@ -179,3 +179,14 @@ func BenchmarkSynthesize(b *testing.B) {
 		})
 	}
 }
+
+func TestALargeFolderPlaysOnlyItsFirstFiles(t *testing.T) {
+	var tracks []Track
+	for i := range maxPlayed + 2 {
+		tracks = append(tracks, standIn(decimal(int64(i))+".mxf", structural.Picture, 48))
+	}
+	lists := synthesize(t, tracks, DCP)
+	if played, listed := strings.Count(string(lists.CPL), "<MainPicture>"), strings.Count(string(lists.PKL), ".mxf<"); played != maxPlayed || listed != len(tracks) || len(lists.Warnings) != 2 {
+		t.Errorf("%d are played and %d listed, with the warnings %q", played, listed, lists.Warnings)
+	}
+}

@@ -82,6 +82,10 @@ func (t *Tree) mastersIn(dir string) (names []string, versions map[string]memo.V
 	return slices.Sorted(maps.Keys(versions)), versions
 }
 
+// maxLoose is the most MXF files in a folder that gets lists. A larger one is a store, not
+// a delivery, and `ls -l` should not have to read all its headers to give the lists' sizes.
+const maxLoose = 10_000
+
 // isLoose reports whether a folder has a track file and no packing list.
 func (t *Tree) isLoose(dir string) bool {
 	if t.Lists == delivery.None || t.only != "" {
@@ -91,8 +95,9 @@ func (t *Tree) isLoose(dir string) bool {
 		return false
 	}
 	entries, _ := t.readDir(dir)
-	return slices.ContainsFunc(entries, func(e fs.DirEntry) bool {
-		return isMXFName(e.Name()) && t.withMaster(join(dir, e.Name()), func(m *master) error {
+	entries = slices.DeleteFunc(entries, func(e fs.DirEntry) bool { return !isMXFName(e.Name()) })
+	return len(entries) <= maxLoose && slices.ContainsFunc(entries, func(e fs.DirEntry) bool {
+		return t.withMaster(join(dir, e.Name()), func(m *master) error {
 			if m.isNew() || m.render(docID{kind: pklDoc}).data == nil {
 				return fs.ErrNotExist
 			}
@@ -193,7 +198,7 @@ func (t *Tree) gatherLoose(dir string, names []string, versions map[string]memo.
 	if l.blank, err = t.synthesize(l.tracks); err != nil {
 		return nil, err
 	}
-	for _, warning := range l.blank.Warnings {
+	for _, warning := range l.blank.Warnings[:min(len(l.blank.Warnings), 20)] {
 		t.Log.Warn("synthesized lists", "folder", dir, "warning", warning)
 	}
 	remembered, _ := t.memo.Get(t.memoFolder(dir), "")

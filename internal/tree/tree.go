@@ -173,10 +173,18 @@ func (t *Tree) Close() []Problem {
 func (t *Tree) release() {
 	close(t.closing)
 	for _, m := range t.allMasters() {
+		m.settling.Lock() // a rebuild in progress still writes
 		m.mu.Lock()
 		m.close()
+		if m.gone = true; m.timer != nil {
+			m.timer.Stop()
+		}
 		m.mu.Unlock()
+		m.settling.Unlock()
 	}
+	t.mu.Lock()
+	clear(t.masters)
+	t.mu.Unlock()
 	t.spool.close()
 	if t.lock != nil {
 		t.lock.Close()
