@@ -36,7 +36,7 @@ func (f *File) headerArea(p *Partition) (area, error) {
 		}
 		// Past a wrong count, a dark packet is metadata only where it cannot be essence.
 		foreign := a.end > p.indexStart() && !k.Key.isFill() && !isLocalSet(k.Key) && (p.BodySID != 0 || k.Key == UL{})
-		if foreign || p.BodySID != 0 && k.Key.isEssence() || k.Key.Is(keyIndex) || k.Key.isPartition() || k.Key.Is(keyRIP) {
+		if foreign || k.Key.endsHeader() {
 			break
 		}
 		switch a.end = k.End(); {

@@ -202,3 +202,14 @@ func TestLimitsRefuseWithinABoundOnMemory(t *testing.T) {
 		}
 	}
 }
+
+func TestWrongCountDoesNotTurnEssenceIntoMetadata(t *testing.T) {
+	data := shape{noRIP: true, zeroFooter: true}.build(numbered(3))
+	body := partitions(t, data)[1].Offset
+	be.PutUint64(data[20+32:], 1<<40)
+	data[body+9] = 0
+	be.PutUint64(data[partitions(t, shape{noRIP: true}.build(numbered(3)))[2].Offset+20+16:], 0)
+	if _, err := open(t, data).Plan(mxf.Edit{}); !isDamage(err) || !strings.Contains(err.Error(), "without a BodySID") {
+		t.Errorf("Plan says %v", err)
+	}
+}

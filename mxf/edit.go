@@ -71,7 +71,8 @@ type Plan struct {
 // HeaderFill is the fill that IMF asks for after the header metadata (ST 2067-5). A rebuild leaves at least this.
 const HeaderFill = 8192
 
-// Plan works out how to make an edit. It refuses a file that is cut, damaged or still growing.
+// Plan works out how to make an edit. It refuses a file that is cut, damaged or still
+// growing. Damage within the essence stands in the way only of an edit that moves essence.
 func (f *File) Plan(e Edit) (*Plan, error) {
 	old, err := f.Header()
 	if err != nil {

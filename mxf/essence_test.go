@@ -117,6 +117,11 @@ func TestImpossibleEditsAreRefused(t *testing.T) {
 	moved.Length--
 	overlapping := bytes.Clone(data)
 	clear(overlapping[partitions(t, data)[3].Offset+20+52:][:8])
+	damaged, hidden := bytes.Clone(data), bytes.Clone(data)
+	clear(damaged[k[6].Offset:k[6].Value])
+	copy(hidden[k[6].Offset:], indexKey[:])
+	misplaced := header(t, data).Clone()
+	misplaced.Sets = append(misplaced.Sets, &mxf.Set{Key: indexKey})
 	replace := func(packets ...mxf.KLV) (e mxf.Edit) {
 		for _, k := range packets {
 			e.Replace = append(e.Replace, mxf.Replacement{Element: k, Value: value})
@@ -141,8 +146,11 @@ func TestImpossibleEditsAreRefused(t *testing.T) {
 		{"the essence's stream ID", data, mxf.Edit{Streams: []mxf.Stream{{ID: 1, Data: value}}}},
 		{"the index's stream ID", data, mxf.Edit{Streams: []mxf.Stream{{ID: 129, Data: value}}}},
 		{"one stream twice", data, mxf.Edit{Streams: []mxf.Stream{{ID: 9, Data: value}, {ID: 9}}}},
+		{"an index segment as a set", data, mxf.Edit{Header: misplaced}},
 		{"no Preface", data, mxf.Edit{Header: &mxf.Header{}}},
 		{"a size that a delta entry fixes", fixed, replace(elements(t, fixed, isFrame)[0])},
+		{"damage further on", damaged, replace(k[0])},
+		{"an index segment among the essence", hidden, replace(k[0])},
 		{"ambiguous stream offsets", overlapping, replace(k[5])},
 	}
 	for _, tt := range tests {

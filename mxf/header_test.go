@@ -184,6 +184,7 @@ func TestCopiesKeepTheirDifferences(t *testing.T) {
 	}{
 		{"the first lacks a set", slices.Concat(preface(2), identification(2)), slices.Concat(preface(2, 3), identification(2), identification(3)), []int{2, 9}},
 		{"the first has one more", slices.Concat(preface(2, 3), identification(2), identification(3)), slices.Concat(preface(2), identification(2)), []int{2, 3, 9}},
+		{"the last uses an InstanceID twice", slices.Concat(preface(2), identification(2)), slices.Concat(s.set(structural.Sequence, 1), preface(2), identification(2)), []int{2, 9}},
 		{"all InstanceIDs differ", slices.Concat(s.set(structural.Preface, 21, item(0x3b06, refs(22))), identification(22)), slices.Concat(preface(2), identification(2)), []int{2, 9}},
 	}
 	for _, tt := range tests {

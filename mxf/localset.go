@@ -193,6 +193,9 @@ func (t *tagger) tag(p Property) (uint16, error) {
 }
 
 func (t *tagger) value(s *Set) ([]byte, error) {
+	if s.Key.endsHeader() || s.Key.isFill() {
+		return nil, fmt.Errorf("%v cannot be the key of a set in the header metadata", s.Key)
+	}
 	if s.Dark != nil {
 		return s.Dark, nil
 	}

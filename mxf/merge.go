@@ -7,7 +7,7 @@ import (
 	"github.com/google/uuid"
 )
 
-// A setName pairs sets across copies: by InstanceID, or by key and turn for those without one.
+// A setName pairs sets across copies: by InstanceID, and by key and turn too where that is missing or shared.
 type setName struct {
 	id   uuid.UUID
 	key  UL
@@ -23,9 +23,13 @@ type namedHeader struct {
 
 func (h *Header) named() namedHeader {
 	n, turns := namedHeader{h, make([]setName, len(h.Sets)), map[setName]*Set{}}, map[setName]int{}
+	uses := map[uuid.UUID]int{}
+	for _, s := range h.Sets {
+		uses[s.InstanceID()]++
+	}
 	for i, s := range h.Sets {
 		name := setName{id: s.InstanceID()}
-		if name.id == uuid.Nil {
+		if name.id == uuid.Nil || uses[name.id] > 1 {
 			name.key = s.Key
 		}
 		turn := turns[name]
@@ -66,7 +70,7 @@ func (r *revision) apply(h *Header) *Header {
 			result.Sets = append(result.Sets, changed[len(changed)-1])
 		}
 	}
-	result.insert(r.additions(own, changed))
+	result.insert(r.additions(own, result.Sets, changed))
 	return result
 }
 
@@ -105,15 +109,20 @@ func (r *revision) replace(own namedHeader) *Header {
 
 // additions returns the sets that a copy lacks and now needs: those that its changed
 // sets refer to, and new ones, unless they belong to a set that the copy goes without.
-func (r *revision) additions(own namedHeader, changed []*Set) []*Set {
-	owned, needed := map[uuid.UUID]bool{}, map[*Set]bool{}
+func (r *revision) additions(own namedHeader, kept, changed []*Set) []*Set {
+	elsewhere, needed := map[uuid.UUID]bool{}, map[*Set]bool{}
 	for _, s := range r.edited.Sets {
 		for _, id := range s.references() {
-			owned[id] = true
+			elsewhere[id] = true
+		}
+	}
+	for _, s := range kept {
+		for _, id := range s.references() {
+			delete(elsewhere, id)
 		}
 	}
 	for i, s := range r.edited.Sets {
-		if name := r.edited.names[i]; r.old.sets[name] == nil && own.sets[name] == nil && !owned[name.id] {
+		if name := r.edited.names[i]; r.old.sets[name] == nil && own.sets[name] == nil && !elsewhere[name.id] {
 			needed[s], changed = true, append(changed, s)
 		}
 	}

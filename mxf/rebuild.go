@@ -37,6 +37,11 @@ func (f *File) planRebuild(partitions []Partition, header *revision, e Edit) (*P
 	if err := r.cut(partitions); err != nil {
 		return nil, err
 	}
+	if r.movesEssence {
+		if err := f.confirmEssence(e.Truncate); err != nil {
+			return nil, err
+		}
+	}
 	if err := r.addStreams(); err != nil {
 		return nil, err
 	}
@@ -120,7 +125,7 @@ func (r *rebuild) cut(partitions []Partition) error {
 
 // resize finds where the essence will end, and appends there.
 func (r *rebuild) resize() error {
-	last, found := -1, r.edit.Truncate == 0
+	last := -1
 	for i, p := range r.parts {
 		if !p.holdsEssence() || p.body.start == p.was.end {
 			continue
@@ -131,16 +136,6 @@ func (r *rebuild) resize() error {
 		if r.resizedSID = p.BodySID; p.body.size > 0 {
 			last = i
 		}
-		if at := r.edit.Truncate; at >= p.body.start && at < p.was.end {
-			k, err := r.file.near.klv(at, p.was.end, 0)
-			if err != nil && !isFormatError(err) {
-				return err
-			}
-			found = err == nil && k.Key.isEssence()
-		}
-	}
-	if !found {
-		return fmt.Errorf("no essence element starts at byte %d", r.edit.Truncate)
 	}
 	if last < 0 || r.edit.Units <= 0 {
 		return errors.New("the essence container would be, or is, empty")

@@ -120,6 +120,25 @@ func (f *File) confirm(replacements []Replacement, limit int64) error {
 	return err
 }
 
+// confirmEssence visits every key of essence that is about to move. It fails if
+// some is damaged, if it hides an index that would go stale, or if no element starts at truncate.
+func (f *File) confirmEssence(truncate int64) error {
+	found := truncate == 0
+	for k, err := range f.Elements(func(UL) bool { return true }) {
+		if err != nil {
+			return err
+		}
+		if k.Key.Is(keyIndex) {
+			return formatError(k.Offset, "an index segment lies among the essence, where it cannot follow this edit")
+		}
+		found = found || k.Offset == truncate
+	}
+	if !found {
+		return fmt.Errorf("no essence element starts at byte %d", truncate)
+	}
+	return nil
+}
+
 func packetSize(value Span) int64 {
 	return 16 + int64(fittingWidth(usualWidth, value.Length)) + value.Length
 }

@@ -74,3 +74,8 @@ func (u UL) isPartition() bool {
 func (u UL) isEssence() bool {
 	return u.under(keyContainer, 4) && (u[4] == 1 && u[5] == 2 || [4]byte(u[8:]) == [4]byte(keyContainer[8:]))
 }
+
+// endsHeader reports whether u is the key of a packet that cannot be header metadata.
+func (u UL) endsHeader() bool {
+	return u.isEssence() || u.Is(keyIndex) || u.isPartition() || u.Is(keyRIP)
+}
