@@ -168,9 +168,10 @@ func (g *guard) essenceTrack(old, edited, owner *mxf.Set) {
 	if is.Kind != was.Kind {
 		g.refuse(g.edited.One(edited, TrackSegment), ComponentDataDefinition, "cannot be changed: the track's essence is %s", was.Kind)
 	}
-	for _, c := range components {
+	for i, c := range components {
+		// The segment's length is the track's, whichever set now holds it, and so is that of a sole new component.
 		twin := g.old.Twin(c)
-		if twin == nil && len(components) == 2 {
+		if i == 0 || twin == nil && len(components) == 2 {
 			twin = g.old.One(old, TrackSegment)
 		}
 		g.length(twin, c, ComponentLength, was.EditRate)

@@ -61,6 +61,11 @@ func TestGuardJudgesEdits(t *testing.T) {
 		{"no EssenceLength", func(g Graph) { EssenceLength.Put(descriptor(g), nil) }, 48, ""},
 		{"the essence track's ID twice", func(g Graph) { TrackID.Put(fileTrack(g, 0), Uint32(2)) }, 48, "TrackID"},
 		{"the file package's ID twice", put(MaterialPackage, PackageID, NewUMID([16]byte{1})), 48, "PackageID"},
+		{"a new segment without a length", func(g Graph) {
+			kind := ComponentDataDefinition.Bytes(g.One(fileTrack(g, 1), TrackSegment))
+			segment := g.New(Sequence, ComponentDataDefinition.Of(kind))
+			TrackSegment.Put(fileTrack(g, 1), segment[:])
+		}, 48, "ComponentLength"},
 		{"no essence track", func(g Graph) { g.Remove(fileTrack(g, 1)) }, 48, "PackageTracks"},
 		{"no timecode track", func(g Graph) { g.Remove(fileTrack(g, 0)) }, 48, ""},
 		{"no descriptor", func(g Graph) { g.Remove(descriptor(g)) }, 48, "EssenceDescription"},
@@ -91,7 +96,7 @@ func TestGuardRefusesEveryChangeToWhatTiesMetadataToEssence(t *testing.T) {
 				if value := bytes.Clone(f.Bytes(s)); len(value) > 0 {
 					h := old.Clone()
 					value[len(value)-1] ^= 0x40
-					if f.Put(NewGraph(h).Twin(s), value); refused(old, h, Describe(old).Duration) == "" && (f != EssenceLength || refused(h, old, -1) != "") {
+					if f.Put(NewGraph(h).Twin(s), value); refused(old, h, Describe(old).Duration) == "" {
 						t.Errorf("a change of %s in %v is accepted", f.Symbol, s.Key)
 					}
 				}
