@@ -14,6 +14,7 @@ type area struct {
 // headerArea finds the real extent of a partition's header metadata. It does not read the closing fill.
 func (f *File) headerArea(p *Partition) (area, error) {
 	a := area{start: p.content, used: p.content, end: p.content}
+	garbled := false
 	for ahead := int64(firstRead); a.end < p.end; {
 		// A count that ends with a set, and not with fill, may have left out further sets.
 		counted := a.end == p.indexStart()
@@ -39,6 +40,7 @@ func (f *File) headerArea(p *Partition) (area, error) {
 		if foreign || k.Key.endsHeader() {
 			break
 		}
+		garbled = garbled || k.Key.isGarbage()
 		switch a.end = k.End(); {
 		case !k.Key.isFill():
 			a.used, a.fill = a.end, KLV{}
@@ -48,6 +50,9 @@ func (f *File) headerArea(p *Partition) (area, error) {
 		if a.used-a.start > maxHeaderSize {
 			return a, formatError(a.start, "the header metadata passes the limit of %d MiB", maxHeaderSize>>20)
 		}
+	}
+	if garbled && a.end != p.indexStart() {
+		return a, formatError(a.start, "the header metadata is damaged: it holds bytes that are no KLV key, and does not end where its count says")
 	}
 	return a, nil
 }
@@ -148,29 +153,44 @@ func (p *Partition) finish() (rank int) {
 	return rank
 }
 
+// findFooter looks where the header partition says that the footer is, and then where the RIP does. It may find none.
+func (f *File) findFooter() (*Partition, error) {
+	at := func(offset int64) (*Partition, error) {
+		p, err := f.readPartition(offset)
+		if err == nil && p.Kind == FooterPartition {
+			return &p, nil
+		}
+		if isFormatError(err) {
+			err = nil
+		}
+		return nil, err
+	}
+	if f.first.footer != 0 {
+		if p, err := at(f.runIn + f.first.footer); p != nil || err != nil {
+			return p, err
+		}
+	}
+	if err := f.seekRIP(); err != nil {
+		return nil, err
+	}
+	if f.rip == nil || f.slots == nil {
+		f.unfinished = f.first.footer != 0 && f.runIn+f.first.footer >= f.size-minPackSize
+		return nil, nil
+	}
+	return at(f.slots[len(f.slots)-1].offset)
+}
+
 // laterCopies returns the partitions after the first that hold header metadata,
 // the best first. Closed copies say the same, so where the header partition or
 // the footer has a finished one, the body partitions are not read.
 func (f *File) laterCopies(headFinished bool) ([]*Partition, error) {
-	offset := f.runIn + f.first.footer
-	if f.first.footer == 0 {
-		if err := f.seekRIP(); err != nil {
-			return nil, err
-		}
-		if f.slots != nil {
-			offset = f.slots[len(f.slots)-1].offset
-		}
+	footer, err := f.findFooter()
+	if err != nil {
+		return nil, err
 	}
 	var found []*Partition
-	if offset != f.runIn {
-		footer, err := f.readPartition(offset)
-		if err != nil && !isFormatError(err) {
-			return nil, err
-		}
-		f.unfinished = err != nil && offset >= f.size-minPackSize
-		if err == nil && footer.HeaderByteCount > 0 && footer.finish() == finished {
-			found = append(found, &footer)
-		}
+	if footer != nil && footer.HeaderByteCount > 0 && footer.finish() == finished {
+		found = append(found, footer)
 	}
 	if headFinished || found != nil {
 		return found, nil

@@ -152,6 +152,14 @@ func TestFinalValuesComeFromTheClosedCopy(t *testing.T) {
 	}
 }
 
+func TestWrongFooterOffsetDoesNotHideTheLastCopy(t *testing.T) {
+	data := shape{copies: true, head: shape{}.metadata(3)}.build(numbered(7))
+	be.PutUint64(data[20+24:], 200)
+	if !header(t, data).Equal(copies(t, data)[2]) {
+		t.Error("the header partition's copy is shown")
+	}
+}
+
 func TestFillOfEverySizeIsTakenUpAndGivenBack(t *testing.T) {
 	for _, s := range []shape{{}, {width: 1}, {width: 9}, {oldFillKey: true}} {
 		data := s.build(numbered(2))
@@ -185,6 +193,7 @@ func TestCopiesKeepTheirDifferences(t *testing.T) {
 		{"the first lacks a set", slices.Concat(preface(2), identification(2)), slices.Concat(preface(2, 3), identification(2), identification(3)), []int{2, 9}},
 		{"the first has one more", slices.Concat(preface(2, 3), identification(2), identification(3)), slices.Concat(preface(2), identification(2)), []int{2, 3, 9}},
 		{"the last uses an InstanceID twice", slices.Concat(preface(2), identification(2)), slices.Concat(s.set(structural.Sequence, 1), preface(2), identification(2)), []int{2, 9}},
+		{"an InstanceID names another class", slices.Concat(s.set(structural.Sequence, 1), s.set(structural.Preface, 21, item(0x3b06, refs(2))), identification(2)), slices.Concat(preface(2), identification(2)), []int{2, 9}},
 		{"all InstanceIDs differ", slices.Concat(s.set(structural.Preface, 21, item(0x3b06, refs(22))), identification(22)), slices.Concat(preface(2), identification(2)), []int{2, 9}},
 	}
 	for _, tt := range tests {

@@ -78,17 +78,19 @@ func (r *revision) apply(h *Header) *Header {
 func (r *revision) isForeign(own namedHeader) bool {
 	unpaired := map[UL]bool{}
 	for name, s := range own.sets {
-		if r.old.sets[name] == nil {
+		if !sameClass(r.old.sets[name], s) {
 			unpaired[s.Key.Canonical()] = true
 		}
 	}
 	for name, s := range r.old.sets {
-		if is := r.edited.sets[name]; own.sets[name] == nil && unpaired[s.Key.Canonical()] && (is == nil || !is.equal(s)) {
+		if is := r.edited.sets[name]; !sameClass(own.sets[name], s) && unpaired[s.Key.Canonical()] && (is == nil || !is.equal(s)) {
 			return true
 		}
 	}
 	return false
 }
+
+func sameClass(s, t *Set) bool { return s != nil && s.Key.Is(t.Key) }
 
 // replace returns the edited sets, and those of the copy's that are of a class that it alone has.
 func (r *revision) replace(own namedHeader) *Header {
@@ -198,7 +200,9 @@ func merged(own, old, edited []byte) []byte {
 
 func (s *Set) patched(old, edited *Set) *Set {
 	s = s.clone()
-	s.Key, s.Dark = edited.Key, edited.Dark
+	if s.Dark = edited.Dark; old.Key != edited.Key {
+		s.Key = edited.Key
+	}
 	s.Properties = slices.DeleteFunc(s.Properties, func(p Property) bool { return old.find(p) >= 0 && edited.find(p) < 0 })
 	for i, p := range edited.Properties {
 		var was []byte

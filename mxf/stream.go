@@ -19,7 +19,7 @@ func packets(w *window, from, to int64, wanted func(UL) bool) iter.Seq2[KLV, err
 				ahead = min(256<<10, to-at-maxKeyLength)
 			}
 			k, err := w.klv(at, to, max(0, ahead))
-			if err == nil && (k.Key == UL{} || k.Key.IsLabel() && k.Key[0] != 0x06) {
+			if err == nil && k.Key.isGarbage() {
 				err = formatError(at, "%x is not a KLV key", k.Key[:])
 			}
 			if err == nil && k.Key.isPartition() {

@@ -79,3 +79,6 @@ func (u UL) isEssence() bool {
 func (u UL) endsHeader() bool {
 	return u.isEssence() || u.Is(keyIndex) || u.isPartition() || u.Is(keyRIP)
 }
+
+// isGarbage reports whether u is neither a SMPTE label nor a swapped UUID.
+func (u UL) isGarbage() bool { return u.IsLabel() && u[0] != 0x06 }
