@@ -93,7 +93,7 @@ func (l *layout) admit(tracks []Track) {
 	for _, t := range slices.SortedFunc(slices.Values(tracks), func(a, b Track) int {
 		return cmp.Or(cmp.Compare(keys[a.Path], keys[b.Path]), cmp.Compare(a.Path, b.Path))
 	}) {
-		a := &asset{t, t.Facts.ID}
+		a := &asset{Track: t, id: t.Facts.ID}
 		if t.Size <= 0 {
 			l.warnf("%s is empty, and a packing list cannot hold an empty file", t.Path)
 			continue

@@ -188,7 +188,7 @@ func (m *master) describeFaults() []byte {
 	if m.has(docID{kind: headerDoc}) {
 		works = append(works, headerName)
 	}
-	for i := range min(len(v.xml().tracks), 256) {
+	for i := range len(v.xml().tracks) {
 		works = append(works, fmt.Sprintf("%d whole frames in %v/", len(m.frameNumbers(uint8(i))), docID{kind: framesDir, track: uint8(i)}))
 	}
 	if n := len(m.statics()); n > 0 {

@@ -110,7 +110,7 @@ func (m *master) has(id docID) bool {
 
 func (m *master) listOwn(l *Listing) {
 	dirs := []docID{{kind: staticDir}, {kind: partitionsDir}, {kind: resourcesDir}, {kind: framesDir}}
-	for i := 1; i < min(len(m.open().xml().tracks), 256); i++ {
+	for i := 1; i < len(m.open().xml().tracks); i++ {
 		dirs = append(dirs, docID{kind: framesDir, track: uint8(i)})
 	}
 	for _, id := range dirs {

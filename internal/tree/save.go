@@ -156,7 +156,7 @@ func (m *master) isRemovable(id docID) bool {
 	v := m.open()
 	switch id.kind {
 	case frameDoc:
-		return m.isNew() || v.track(id.track).Alone
+		return m.isNew() || v.frames(id.track) > 0 && v.track(id.track).Alone // which is final once they are counted
 	case staticDoc:
 		return m.isNew() || v.facts.Kind == structural.ISXD
 	}

@@ -1,14 +1,14 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <AssetMap xmlns="http://www.smpte-ra.org/schemas/429-9/2007/AM">
-  <Id>urn:uuid:4026477d-1f85-58b2-9b53-157f71626cfb</Id>
+  <Id>urn:uuid:01518880-86bc-56a5-b022-4f0227745728</Id>
   <AnnotationText>one Sample ISXD</AnnotationText>
   <Creator>mxffs</Creator>
   <VolumeCount>1</VolumeCount>
-  <IssueDate>2026-12-20T07:20:28+00:00</IssueDate>
+  <IssueDate>2026-12-20T07:39:08+00:00</IssueDate>
   <Issuer>mxffs</Issuer>
   <AssetList>
     <Asset>
-      <Id>urn:uuid:3e1722c5-bcad-566e-a272-3eee8ebfd1b6</Id>
+      <Id>urn:uuid:c6be48bb-b782-5bb5-8e5d-addc214160ed</Id>
       <PackingList>true</PackingList>
       <ChunkList>
         <Chunk>
@@ -43,4 +43,4 @@
     </Asset>
   </AssetList>
 </AssetMap>
-<!-- mxffs synthesized v1: CPL.xml eaa1ec66c41a653ea667ddbe99a21093c4438270 PKL.xml 2449d5b615a834e29ca8ee0600849ac7b8ed7618 VOLINDEX.xml 7f0698a54c9ebcd09430025ecbf762902d990c48 -->
+<!-- mxffs synthesized v1: CPL.xml 37f76c7e85f314ae878782bdadcca30ee783831f PKL.xml f02d5cc94c5d2e34b052052e774ee3c7c524f89c VOLINDEX.xml 7f0698a54c9ebcd09430025ecbf762902d990c48 -->

@@ -2,7 +2,7 @@
 <CompositionPlaylist xmlns="http://www.smpte-ra.org/schemas/2067-3/2016" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">
   <Id>urn:uuid:46e600d8-b51d-5497-a0e7-911ae1539ece</Id>
   <Annotation>one Sample ISXD</Annotation>
-  <IssueDate>2026-12-20T07:20:28+00:00</IssueDate>
+  <IssueDate>2026-12-20T07:39:08+00:00</IssueDate>
   <Issuer>mxffs</Issuer>
   <Creator>mxffs</Creator>
   <ContentTitle>one Sample ISXD</ContentTitle>
@@ -49,7 +49,7 @@
               <SourceDuration>2</SourceDuration>
               <SourceEncoding>urn:uuid:51ee34ad-3fe5-5cf8-b10d-6e4f007a1ada</SourceEncoding>
               <TrackFileId>urn:uuid:b767537c-ecd7-5748-9a66-81ef061b87e8</TrackFileId>
-              <Hash>C5HM8f6uZGE8JxFZkV7YQ9mHxE8=</Hash>
+              <Hash>ndXCk9yHQaojVTRbb9wMbKFy4FY=</Hash>
               <HashAlgorithm Algorithm="http://www.w3.org/2000/09/xmldsig#sha1"/>
             </Resource>
           </ResourceList>

@@ -1,14 +1,14 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <PackingList xmlns="http://www.smpte-ra.org/schemas/2067-2/2016/PKL">
-  <Id>urn:uuid:3e1722c5-bcad-566e-a272-3eee8ebfd1b6</Id>
+  <Id>urn:uuid:c6be48bb-b782-5bb5-8e5d-addc214160ed</Id>
   <AnnotationText>one Sample ISXD</AnnotationText>
-  <IssueDate>2026-12-20T07:20:28+00:00</IssueDate>
+  <IssueDate>2026-12-20T07:39:08+00:00</IssueDate>
   <Issuer>mxffs</Issuer>
   <Creator>mxffs</Creator>
   <AssetList>
     <Asset>
       <Id>urn:uuid:46e600d8-b51d-5497-a0e7-911ae1539ece</Id>
-      <Hash>6qHsZsQaZT6mZ92+maIQk8RDgnA=</Hash>
+      <Hash>N/dsfoXzFK6Hh4K9rcyjDueDgx8=</Hash>
       <Size>3014</Size>
       <Type>text/xml</Type>
       <OriginalFileName>CPL.xml</OriginalFileName>
@@ -16,7 +16,7 @@
     </Asset>
     <Asset>
       <Id>urn:uuid:b767537c-ecd7-5748-9a66-81ef061b87e8</Id>
-      <Hash>C5HM8f6uZGE8JxFZkV7YQ9mHxE8=</Hash>
+      <Hash>ndXCk9yHQaojVTRbb9wMbKFy4FY=</Hash>
       <Size>23926</Size>
       <Type>application/mxf</Type>
       <OriginalFileName>a.mxf</OriginalFileName>

@@ -1,14 +1,14 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <AssetMap xmlns="http://www.smpte-ra.org/schemas/429-9/2007/AM">
-  <Id>urn:uuid:4026477d-1f85-58b2-9b53-157f71626cfb</Id>
+  <Id>urn:uuid:01518880-86bc-56a5-b022-4f0227745728</Id>
   <AnnotationText>one Sample ISXD</AnnotationText>
   <Creator>mxffs</Creator>
   <VolumeCount>1</VolumeCount>
-  <IssueDate>2026-12-20T07:20:28+00:00</IssueDate>
+  <IssueDate>2026-12-20T07:39:08+00:00</IssueDate>
   <Issuer>mxffs</Issuer>
   <AssetList>
     <Asset>
-      <Id>urn:uuid:3e1722c5-bcad-566e-a272-3eee8ebfd1b6</Id>
+      <Id>urn:uuid:c6be48bb-b782-5bb5-8e5d-addc214160ed</Id>
       <PackingList>true</PackingList>
       <ChunkList>
         <Chunk>

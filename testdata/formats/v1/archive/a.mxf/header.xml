@@ -3,7 +3,7 @@
   <reg:Extensions/>
   <aaf:Preface>
     <InstanceID>urn:uuid:a5eaec3f-6183-5200-bc67-a46784e25f82</InstanceID>
-    <FileLastModified>2026-12-20T07:20:28.796Z</FileLastModified>
+    <FileLastModified>2026-12-20T07:39:08.620Z</FileLastModified>
     <FormatVersion>1.3</FormatVersion>
     <ObjectModelVersion>1</ObjectModelVersion>
     <PrimaryPackage>urn:smpte:umid:060a2b34.01010105.01010f20.13000000.b767537c.ecd75748.9a6681ef.061b87e8</PrimaryPackage>
@@ -18,13 +18,13 @@
         <FileModificationDate>2025-01-01T12:00:00Z</FileModificationDate>
       </aaf:Identification>
       <aaf:Identification>
-        <InstanceID>urn:uuid:8e6be3bd-489c-5528-bef7-5bcb56e88271</InstanceID>
-        <GenerationID>urn:uuid:7967bbad-ea4e-4f50-81a1-d98497e81d95</GenerationID>
+        <InstanceID>urn:uuid:27a15469-4c2b-5f04-80ab-9e45209994bc</InstanceID>
+        <GenerationID>urn:uuid:f9935f4a-fb95-4337-b628-1580a4c592eb</GenerationID>
         <ApplicationSupplierName>mxffs</ApplicationSupplierName>
         <ApplicationName>mxffs</ApplicationName>
         <ApplicationVersionString></ApplicationVersionString>
         <ApplicationProductID>urn:uuid:0ab950ed-babc-57fe-9c9e-593e89b7c63d</ApplicationProductID>
-        <FileModificationDate>2026-12-20T07:20:28.796Z</FileModificationDate>
+        <FileModificationDate>2026-12-20T07:39:08.620Z</FileModificationDate>
       </aaf:Identification>
     </IdentificationList>
     <ContentStorageObject>
@@ -63,7 +63,7 @@
                 </TrackSegment>
               </aaf:TimelineTrack>
             </PackageTracks>
-            <LinkedGenerationID>urn:uuid:7967bbad-ea4e-4f50-81a1-d98497e81d95</LinkedGenerationID>
+            <LinkedGenerationID>urn:uuid:f9935f4a-fb95-4337-b628-1580a4c592eb</LinkedGenerationID>
           </aaf:MaterialPackage>
           <aaf:SourcePackage reg:uid="urn:smpte:umid:060a2b34.01010105.01010f20.13000000.b767537c.ecd75748.9a6681ef.061b87e8">
             <InstanceID>urn:uuid:46c1c3f2-f0e1-5bbd-b224-7dff47ce20a3</InstanceID>
@@ -164,6 +164,6 @@
     <DescriptiveSchemes>
       <type:AUID>urn:smpte:ul:060e2b34.0401010c.0d010401.04010100</type:AUID> <!-- MXFTextBasedFramework -->
     </DescriptiveSchemes>
-    <LinkedGenerationID>urn:uuid:7967bbad-ea4e-4f50-81a1-d98497e81d95</LinkedGenerationID>
+    <LinkedGenerationID>urn:uuid:f9935f4a-fb95-4337-b628-1580a4c592eb</LinkedGenerationID>
   </aaf:Preface>
 </reg:MXF>
