@@ -127,6 +127,7 @@ func (f *fileSystem) SetAttr(_ <-chan struct{}, in *fuse.SetAttrIn, out *fuse.At
 			return f.status(p, err)
 		}
 	}
+	defer out.SetTimeout(0) // a scratch file may be about to become a document, which has attributes of its own
 	return f.answer(n, p, in.Pid, h, out)
 }
 

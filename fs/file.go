@@ -92,13 +92,12 @@ func (f *fileSystem) hand(n *node, p string, opened tree.Handle, flags int, clas
 	if !h.writes {
 		out.OpenFlags |= fuse.FOPEN_NOFLUSH
 	}
-	switch {
-	case class == tree.Media && !h.writes:
-		// The kernel would refuse rsync --inplace its second, writing open of a file that is passed through.
-		if (!f.tree.Writable || !c.Restores()) && f.passThrough(n, h, out) {
-			return
-		}
-	case f.direct || h.writes && opened.File() == nil:
+	// The kernel would refuse rsync --inplace its second, writing open of a file that is passed through.
+	if class == tree.Media && !h.writes && (!f.tree.Writable || !c.Restores()) && f.passThrough(n, h, out) {
+		return
+	}
+	// Media is in the source's own cache already.
+	if f.direct && (f.tree.Writable || class == tree.Media) || h.writes && opened.File() == nil {
 		out.OpenFlags |= fuse.FOPEN_DIRECT_IO
 	}
 	out.Fh = f.register(n, h)
@@ -119,17 +118,28 @@ func (f *fileSystem) Create(_ <-chan struct{}, in *fuse.CreateIn, name string, o
 		return f.status(p, err)
 	}
 	n := f.introduce(dir, name, -1, &a, &out.EntryOut)
-	out.SetAttrTimeout(0)
-	out.SetEntryTimeout(0)
+	// A scratch file changes only through the kernel, which asks again after a write. A real one may become a directory.
+	timeout := time.Duration(0)
+	if a.Class == tree.Document {
+		timeout = time.Second
+	}
+	out.SetAttrTimeout(timeout)
+	out.SetEntryTimeout(timeout)
 	f.hand(n, p, opened, int(in.Flags)|os.O_TRUNC, a.Class, callerOf(&in.InHeader), &out.OpenOut)
 	return fuse.OK
 }
+
+// minSplice is the size from which splicing a real file's pages costs less than copying them.
+const minSplice = 32 << 10
 
 func (f *fileSystem) Read(cancel <-chan struct{}, in *fuse.ReadIn, buffer []byte) (fuse.ReadResult, fuse.Status) {
 	buffer = buffer[:min(len(buffer), int(in.Size))]
 	if h := f.file(in.Fh); h != nil {
 		if f.direct && in.Offset == 0 && h.File() == nil && !tree.IsReady(h.Handle) && !awaitContent(h, cancel) {
 			return nil, fuse.EINTR
+		}
+		if len(buffer) >= minSplice && h.File() != nil {
+			return fuse.ReadResultFd(h.File().Fd(), int64(in.Offset), len(buffer)), fuse.OK
 		}
 		n, err := h.ReadAt(buffer, int64(in.Offset))
 		return fuse.ReadResultData(buffer[:n]), f.status(h.path, err)

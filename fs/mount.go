@@ -55,7 +55,7 @@ type fileSystem struct {
 	server  *fuse.Server
 
 	noOpen      bool        // files are read without being opened
-	direct      bool        // readers bypass the page cache, and can still map files
+	direct      bool        // readers can bypass the page cache and still map files
 	passthrough atomic.Bool // the kernel may read media straight from the source
 	backing     sync.Mutex  // held while a backing file is registered or released
 
@@ -69,6 +69,13 @@ type fileSystem struct {
 
 var _ fuse.RawFileSystem = (*fileSystem)(nil)
 
+const (
+	// maxTransfer is the largest read or write. With its header it has to fit a pipe of 1 MiB, to be spliced.
+	maxTransfer = 512 << 10
+	// noPassthrough is the mount option that keeps media going through this process.
+	noPassthrough = "no_passthrough"
+)
+
 // Mount mounts a tree, and returns once the mount answers.
 func Mount(t *tree.Tree, mountpoint string, o Options) (*Server, error) {
 	f := &fileSystem{
@@ -78,11 +85,11 @@ func Mount(t *tree.Tree, mountpoint string, o Options) (*Server, error) {
 	}
 	options := &fuse.MountOptions{
 		Name: "mxffs", FsName: t.Source(), AllowOther: t.Shared, DirectMount: os.Geteuid() == 0,
-		MaxWrite: 1 << 20, MaxReadAhead: 1 << 20, MaxBackground: 64, DisableSplice: true,
+		MaxWrite: maxTransfer, MaxReadAhead: maxTransfer, MaxBackground: 64,
 		ExtraCapabilities: fuse.CAP_ATOMIC_O_TRUNC | fuse.CAP_DIRECT_IO_ALLOW_MMAP,
 		Logger:            slog.NewLogLogger(t.Log.Handler(), slog.LevelWarn),
 		Debug:             slices.Contains(o.Kernel, "debug"),
-		Options:           slices.DeleteFunc(slices.Clone(o.Kernel), func(option string) bool { return option == "debug" }),
+		Options:           slices.DeleteFunc(slices.Clone(o.Kernel), func(option string) bool { return option == "debug" || option == noPassthrough }),
 		PanicHandler: func(cause any) fuse.Status {
 			t.Log.Error("panic in a request", "cause", cause, "stack", string(debug.Stack()))
 			return fuse.EIO
@@ -91,6 +98,9 @@ func Mount(t *tree.Tree, mountpoint string, o Options) (*Server, error) {
 	// The one user of a private writable mount needs no checks but the source's own, and they cost a round trip each.
 	if t.Shared || !t.Writable {
 		options.Options = append(options.Options, "default_permissions")
+	}
+	if !t.Shared {
+		options.ExtraCapabilities |= sourceDropsPrivileges
 	}
 	if !t.Writable {
 		options.Options = append(options.Options, "ro")
@@ -146,8 +156,8 @@ func (f *fileSystem) Init(server *fuse.Server) {
 	capabilities := server.KernelSettings().Flags64()
 	f.server = server
 	f.noOpen = !f.tree.Writable && !f.tree.Media && capabilities&fuse.CAP_NO_OPEN_SUPPORT != 0
-	f.direct = f.tree.Writable && capabilities&fuse.CAP_DIRECT_IO_ALLOW_MMAP != 0
-	f.passthrough.Store(capabilities&fuse.CAP_PASSTHROUGH != 0)
+	f.direct = capabilities&fuse.CAP_DIRECT_IO_ALLOW_MMAP != 0
+	f.passthrough.Store(capabilities&fuse.CAP_PASSTHROUGH != 0 && !slices.Contains(f.options.Kernel, noPassthrough))
 }
 
 // Done is closed once the tree is no longer mounted.

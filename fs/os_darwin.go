@@ -8,7 +8,10 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-const lazily = unix.MNT_FORCE
+const (
+	lazily                = unix.MNT_FORCE
+	sourceDropsPrivileges = 0
+)
 
 func allocate(*os.File, uint32, int64, int64) error { return syscall.EOPNOTSUPP }
 

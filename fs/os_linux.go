@@ -8,7 +8,11 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-const lazily = unix.MNT_DETACH
+const (
+	lazily = unix.MNT_DETACH
+	// sourceDropsPrivileges leaves it to the source to clear set-ID bits at a write, which saves the kernel a look at each file.
+	sourceDropsPrivileges = fuse.CAP_HANDLE_KILLPRIV_V2
+)
 
 func allocate(f *os.File, mode uint32, offset, length int64) error {
 	return unix.Fallocate(int(f.Fd()), mode, offset, length)

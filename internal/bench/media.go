@@ -16,8 +16,9 @@ func mediaRows(s sizes) []row {
 		t.timeReading(source, source)
 	}
 	return []row{
-		{"Read media with passthrough (`--media`, as root)", readMedia(s.pictures, true), []peer{{"reading the cached file", 1.15, nil, plain}}},
-		{"Read media without passthrough", readMedia(s.pictures, false), []peer{{"reading the cached file", 2, nil, plain}}},
+		{"Read media with passthrough (`--media`, as root)", readMedia(s.pictures, true, "--media"), []peer{{"reading the cached file", 1.15, nil, plain}}},
+		{"Read media without passthrough (`--media -o no_passthrough`)", readMedia(s.pictures, false, "--media", "-o", "no_passthrough"), []peer{{"reading the cached file", 2, nil, plain}}},
+		{"Read media by name, in a mount without `--media`", readMedia(s.pictures, false), []peer{{"reading the cached file", 2, nil, plain}}},
 	}
 }
 
@@ -31,14 +32,10 @@ func (t *trial) timeReading(name, source string) (length int) {
 	return length
 }
 
-func readMedia(pictures int, passthrough bool) side {
+func readMedia(pictures int, passthrough bool, flags ...string) side {
 	return func(t *trial) {
 		dir := t.bigFile(pictures)
-		if passthrough {
-			t.mount(dir, "--media")
-		} else {
-			t.mount(dir)
-		}
+		t.mount(dir, flags...)
 		source, shown, server := filepath.Join(dir, pictureName), filepath.Join(mnt, pictureName, pictureName), t.process()
 		before := t.bytesRead(server)
 		length := t.timeReading(shown, source)
