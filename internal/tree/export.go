@@ -9,6 +9,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 )
@@ -81,30 +82,15 @@ func (e *exporter) note(p string, err error, isFile bool) {
 	}
 }
 
-// chunk is how many frames one worker takes at a time.
-const chunk = 256
-
 func (e *exporter) folder(dir string) error {
 	l, err := e.List(dir)
 	if err != nil {
 		return err
 	}
-	files, err := openSmallFiles(e.to, dir)
-	if err != nil {
+	e.progress.Found(int64(l.Len()))
+	if err := e.frames(dir, l.frames); err != nil {
 		return err
 	}
-	defer files.close()
-	e.progress.Found(int64(l.Len()))
-	_ = inParallel((len(l.frames)+chunk-1)/chunk, func(c int) error { // faults are noted one by one
-		var text []byte
-		frames := l.frames[c*chunk : min((c+1)*chunk, len(l.frames))]
-		for _, n := range frames {
-			p := join(dir, frameName(n))
-			e.note(p, e.frame(files, p, &text), true)
-		}
-		e.progress.Done(int64(len(frames)))
-		return nil
-	})
 	for _, entry := range l.entries {
 		p := join(dir, entry.Name)
 		e.note(p, e.entry(p), !entry.Type.IsDir())
@@ -113,22 +99,64 @@ func (e *exporter) folder(dir string) error {
 	return nil
 }
 
-func (e *exporter) frame(files smallFiles, p string, text *[]byte) error {
-	a, err := e.Stat(p)
+// An emptyFrame is a frame's file between being made and being filled.
+type emptyFrame struct {
+	file smallFile
+	path string
+	attr Attr
+}
+
+// frames writes a directory's frames. Making a file takes the folder's lock and
+// most of the time, so one goroutine does nothing else, and another fills the files.
+func (e *exporter) frames(dir string, numbers []uint32) error {
+	if len(numbers) == 0 {
+		return nil
+	}
+	files, err := openSmallFiles(e.to, dir)
 	if err != nil {
 		return err
 	}
-	if a.Size > maxDocument {
-		return e.entry(p)
+	defer files.close()
+	made := make(chan []emptyFrame, 2)
+	var filling sync.WaitGroup
+	filling.Go(func() {
+		var text []byte
+		for batch := range made {
+			for _, f := range batch {
+				text = slices.Grow(text[:0], int(f.attr.Size))[:f.attr.Size]
+				e.note(f.path, e.fill(files, f, text), true)
+			}
+		}
+	})
+	for some := range slices.Chunk(numbers, 64) {
+		batch := make([]emptyFrame, 0, len(some))
+		for _, n := range some {
+			f := emptyFrame{path: join(dir, frameName(n))}
+			if f.attr, err = e.Stat(f.path); err == nil && f.attr.Size <= hashStep {
+				if f.file, err = files.create(frameName(n), f.attr.Mode); err == nil {
+					batch = append(batch, f)
+					continue
+				}
+			}
+			e.note(f.path, e.entry(f.path), true) // it is large, or there already, or fails again and says why
+		}
+		made <- batch
+		e.progress.Done(int64(len(some)))
 	}
-	*text = append((*text)[:0], make([]byte, a.Size)...)
-	if n, err := e.ReadAt(p, *text, 0); n != len(*text) || err != nil {
-		return errors.Join(io.ErrUnexpectedEOF, err)
+	close(made)
+	filling.Wait()
+	return nil
+}
+
+func (e *exporter) fill(files smallFiles, f emptyFrame, text []byte) error {
+	n, err := e.ReadAt(f.path, text, 0)
+	if err == nil && n != len(text) {
+		err = io.ErrUnexpectedEOF
 	}
-	if err = files.create(path.Base(p), *text, a); errors.Is(err, fs.ErrExist) {
-		return e.entry(p)
+	if err = errors.Join(err, files.fill(f.file, path.Base(f.path), text, f.attr)); err != nil {
+		return errors.Join(err, e.to.Remove(f.path))
 	}
-	return err
+	return nil
 }
 
 func (e *exporter) entry(p string) error {

@@ -117,6 +117,9 @@ func (r *restore) admitArchived(a *archived, id docID, text []byte, admit func([
 	return nil, err
 }
 
+// chunk is how many frames one worker takes at a time.
+const chunk = 256
+
 // A frameChunk is some consecutive frames, read and judged.
 type frameChunk struct {
 	memory []byte

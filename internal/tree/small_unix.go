@@ -14,8 +14,9 @@ import (
 
 // A smallFiles is a folder in which very many small files are read or made, with few system calls each.
 type smallFiles struct {
-	dir *os.File
-	fd  int
+	dir    *os.File
+	fd     int
+	isRoot bool
 }
 
 func openSmallFiles(root *os.Root, p string) (smallFiles, error) {
@@ -23,7 +24,7 @@ func openSmallFiles(root *os.Root, p string) (smallFiles, error) {
 	if err != nil {
 		return smallFiles{}, err
 	}
-	return smallFiles{dir, int(dir.Fd())}, nil
+	return smallFiles{dir, int(dir.Fd()), os.Geteuid() == 0}, nil
 }
 
 func (s smallFiles) close() { s.dir.Close() }
@@ -56,22 +57,31 @@ func (s smallFiles) read(into []byte, name string) ([]byte, error) {
 	return nil, s.fail("read", name, ErrTooLarge)
 }
 
+// A smallFile has been made, and has yet to be filled.
+type smallFile int
+
 // create makes a file that does not exist yet.
-func (s smallFiles) create(name string, data []byte, a Attr) error {
-	fd, err := unix.Openat(s.fd, name, unix.O_WRONLY|unix.O_CREAT|unix.O_EXCL|unix.O_CLOEXEC, uint32(a.Mode.Perm()))
-	if err != nil {
-		return s.fail("create", name, err)
-	}
+func (s smallFiles) create(name string, mode fs.FileMode) (smallFile, error) {
+	fd, err := unix.Openat(s.fd, name, unix.O_WRONLY|unix.O_CREAT|unix.O_EXCL|unix.O_CLOEXEC, uint32(mode.Perm()))
+	return smallFile(fd), s.fail("create", name, err)
+}
+
+// fill gives a new file its bytes, owner and time, and closes it.
+func (s smallFiles) fill(f smallFile, name string, data []byte, a Attr) (err error) {
 	for len(data) > 0 && (err == nil || errors.Is(err, unix.EINTR)) {
 		var n int
-		n, err = unix.Write(fd, data)
+		n, err = unix.Write(int(f), data)
 		data = data[max(n, 0):]
+	}
+	// As setAttrs does, sparing the calls where the file has both already.
+	if st := new(unix.Stat_t); unix.Fstat(int(f), st) == nil && fs.FileMode(st.Mode).Perm() != a.Mode.Perm() {
+		_ = unix.Fchmod(int(f), uint32(a.Mode.Perm()))
+	}
+	if s.isRoot && a.UID|a.GID != 0 {
+		_ = unix.Fchown(int(f), int(a.UID), int(a.GID))
 	}
 	if mtime := unix.NsecToTimespec(a.MTime.UnixNano()); err == nil {
 		err = unix.UtimesNanoAt(s.fd, name, []unix.Timespec{mtime, mtime}, 0)
 	}
-	if err = errors.Join(err, unix.Close(fd)); err != nil {
-		_ = unix.Unlinkat(s.fd, name, 0)
-	}
-	return s.fail("write", name, err)
+	return s.fail("write", name, errors.Join(err, unix.Close(int(f))))
 }

@@ -20,11 +20,13 @@ func (s smallFiles) read(into []byte, name string) ([]byte, error) {
 	return append(into, data...), err
 }
 
-func (s smallFiles) create(name string, data []byte, a Attr) error {
-	f, err := s.dir.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return err
-	}
-	_, err = f.Write(data)
-	return errors.Join(err, f.Close(), s.dir.Chtimes(name, a.MTime, a.MTime), s.dir.Chmod(name, a.Mode.Perm()))
+type smallFile = *os.File
+
+func (s smallFiles) create(name string, mode os.FileMode) (smallFile, error) {
+	return s.dir.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode.Perm()|0o200)
+}
+
+func (s smallFiles) fill(f smallFile, name string, data []byte, a Attr) error {
+	_, err := f.Write(data)
+	return errors.Join(err, f.Close(), setAttrs(s.dir, name, a))
 }
