@@ -171,6 +171,9 @@ func TestWritersAndReadersNeverSeeAMixture(t *testing.T) {
 
 // posixExceptions are the tests that an mxffs mount does not pass, and why.
 var posixExceptions = map[string]string{
+	"RenameOpenDir":       "fstat of an open folder that a rename has replaced gives ESTALE",
+	"Tmpfile":             "there is no O_TMPFILE",
+	"XAttrLarge":          "ext4 has no room for the value, in the mount or outside it",
 	"FcntlFlockLocksFile": "it wants one process to be kept out by its own lock; locks are the kernel's, and are not passed to the source",
 }
 

@@ -125,9 +125,10 @@ func (w *work) apply(r journal.Record) error {
 			w.removals--
 		}
 		w.docs[id] = entry{r.Offset, r.Time.UnixNano(), uint32(len(r.Data)), r.Kind == recordRemoved}
-		if r.Kind == recordRemoved {
+		switch r.Kind {
+		case recordRemoved:
 			w.removals++
-		} else if r.Kind == recordReverted {
+		case recordReverted:
 			delete(w.docs, id)
 		}
 	case recordUnsealed:
