@@ -39,22 +39,10 @@ is() { [ "$1" = "$2" ] || { echo "got '$1', want '$2'" >&2; return 1; }; }
 soon() { for _ in $(seq 300); do "$@" >/dev/null 2>&1 && return; sleep 0.1; done; "$@"; }
 `
 
-func canMount() bool {
-	device, err := os.OpenFile("/dev/fuse", os.O_RDWR, 0)
-	if err != nil {
-		return false
-	}
-	device.Close()
-	_, err = exec.LookPath("fusermount3")
-	return err == nil || os.Geteuid() == 0
-}
-
 // newSite makes a site with a copy of the sample delivery in src.
 func newSite(t *testing.T, tools ...string) *site {
 	t.Helper()
-	if !canMount() {
-		testenv.Lacks(t, "FUSE")
-	}
+	testenv.FUSE(t)
 	for _, tool := range append(tools, "bash") {
 		testenv.Tool(t, tool)
 	}

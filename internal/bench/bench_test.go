@@ -7,7 +7,6 @@ import (
 	"errors"
 	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -18,14 +17,7 @@ import (
 
 func tinyOptions(t *testing.T, args ...string) options {
 	t.Helper()
-	device, err := os.OpenFile("/dev/fuse", os.O_RDWR, 0)
-	if err != nil {
-		testenv.Lacks(t, "a usable /dev/fuse")
-	}
-	device.Close()
-	if _, err := exec.LookPath("fusermount3"); err != nil && os.Geteuid() != 0 {
-		testenv.Lacks(t, "fusermount3, or root")
-	}
+	testenv.FUSE(t)
 	o, err := parseFlags(append([]string{"-dir", t.TempDir(), "-scale", "0.0005", "-runs", "1"}, args...))
 	testenv.Must(t, err)
 	return o

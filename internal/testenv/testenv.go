@@ -30,6 +30,19 @@ func Lacks(t testing.TB, what string) {
 	t.Skipf("needs %s", what)
 }
 
+// FUSE makes sure that this user can mount.
+func FUSE(t testing.TB) {
+	t.Helper()
+	device, err := os.OpenFile("/dev/fuse", os.O_RDWR, 0)
+	if err != nil {
+		Lacks(t, "FUSE")
+	}
+	device.Close()
+	if os.Geteuid() != 0 {
+		Tool(t, "fusermount3")
+	}
+}
+
 // Shared returns a path in the shared material beside the project, such as "corpus/dcp/smpte".
 func Shared(t testing.TB, name string) string {
 	t.Helper()
