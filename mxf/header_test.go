@@ -238,6 +238,20 @@ func TestPrimerGrowsAndToleratesMissingTags(t *testing.T) {
 	}
 }
 
+func TestATagThatThePrimerHasTwiceKeepsItsLastMeaning(t *testing.T) {
+	var s shape
+	name, length := structural.PackageName, structural.ComponentLength
+	primer := s.klv(primerKey, u32(2), u32(18), u16(int(length.Tag)), name.ID[:], u16(int(length.Tag)), length.ID[:])
+	s.final = slices.Concat(primer, s.set(structural.Preface, 1))
+	data := s.build(numbered(2))
+	h := header(t, data).Clone()
+	name.Put(h.Preface(), []byte("\x00N"))
+	after, _ := edited(t, data, mxf.Edit{Header: h})
+	if got := header(t, after).Preface(); name.Text(got) != "N" || length.Bytes(got) != nil {
+		t.Errorf("the properties are %v", got.Properties)
+	}
+}
+
 var (
 	avidRoot      = ul("80530800.36210804.b3b398a5.1c9011d4")
 	avidDirectory = ul("9613b38a.87348746.f10296f0.56e04d2a")

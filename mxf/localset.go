@@ -161,7 +161,13 @@ func newTagger(h *Header) *tagger {
 		t.ids[tag] = UL{}
 	}
 	for _, e := range t.entries {
-		t.tags[e.id.Canonical()], t.ids[e.tag] = e.tag, e.id
+		t.ids[e.tag] = e.id
+	}
+	for _, e := range t.entries {
+		// Where the primer has a tag twice, the last entry is what it means.
+		if t.ids[e.tag] == e.id {
+			t.tags[e.id.Canonical()] = e.tag
+		}
 	}
 	return t
 }
