@@ -19,7 +19,7 @@ func (f *fileSystem) Lookup(_ <-chan struct{}, in *fuse.InHeader, name string, o
 	}
 	a, err := f.tree.StatFor(p, callerOf(in))
 	if err == nil {
-		f.introduce(dir, name, -1, &a, out)
+		f.asked(f.introduce(dir, name, -1, &a, out))
 	}
 	return f.status(p, err)
 }

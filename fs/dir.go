@@ -56,8 +56,8 @@ func (f *fileSystem) listing(in *fuse.ReadIn) (*node, string, *tree.Listing, err
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if h.listing = l; f.watched[h.node] != nil {
-		f.watched[h.node].listing = l
+	if h.listing = l; l.Len() > stride {
+		h.node.listing = l
 	}
 	return h.node, p, l, nil
 }

@@ -149,6 +149,7 @@ func (f *fileSystem) Read(cancel <-chan struct{}, in *fuse.ReadIn, buffer []byte
 		return nil, fuse.Status(syscall.ESTALE)
 	}
 	if in.Offset == 0 {
+		f.asked(node)
 		f.missed(node)
 	}
 	n, err := f.tree.ReadAt(p, buffer, int64(in.Offset))

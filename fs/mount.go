@@ -10,6 +10,7 @@
 //   - Frames of a long track are cached for good. The file is watched instead,
 //     and the kernel is told when it changes.
 //   - When frames are read in turn, the next ones are pushed into the page cache.
+//   - When one name is read in directory after directory, the next ones are made meanwhile.
 //
 // A writable mount gives every open file its own view with direct I/O, since
 // the page cache would mix one writer's draft with another's and with readers.
@@ -53,6 +54,7 @@ type fileSystem struct {
 	tree    *tree.Tree
 	options Options
 	server  *fuse.Server
+	sweep   sweep
 
 	noOpen      bool        // files are read without being opened
 	direct      bool        // readers can bypass the page cache and still map files

@@ -21,6 +21,7 @@ type node struct {
 	parent   *node // nil once the name leads elsewhere
 	name     string
 	children map[string]*node
+	listing  *tree.Listing // the last one, of a directory that is long enough to read ahead in
 	open     []*handle
 	lookups  uint64
 	real     uint64 // see tree.Attr.Real

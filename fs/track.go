@@ -12,14 +12,11 @@ import (
 
 // A track is a directory whose many frames the kernel caches for good.
 type track struct {
-	listing *tree.Listing // the last one; fileSystem.mu guards it
-
 	notifying sync.Mutex // held while the kernel is told of content or of its end, so that stale content never comes last
 	epoch     uint64
 
 	mu       sync.Mutex // guards all below
 	lastMiss time.Time
-	lastAt   int
 	reach    int    // how many blocks a miss pushes
 	pushed   []bool // by block
 	queue    []int
@@ -88,20 +85,20 @@ func (f *fileSystem) look(dir *node, t *track) {
 
 const (
 	block    = 32  // frames pushed at a time
-	maxReach = 256 // blocks pushed for one miss
+	maxReach = 256 // blocks pushed on each side of one miss
 	// maxPushed is the size above which a frame is worth its own round trip.
 	maxPushed = 128 << 10
 )
 
 // missed notes that the kernel had to ask for a frame. From the second miss in
-// a row, the frames that the reader is heading for are pushed into the page cache.
+// a row, the frames on both sides of it are pushed into the page cache.
 func (f *fileSystem) missed(n *node) {
 	f.mu.RLock()
 	dir, at := n.parent, int(n.position)
 	t := f.watched[dir]
 	var l *tree.Listing
 	if t != nil {
-		l = t.listing
+		l = dir.listing
 	}
 	f.mu.RUnlock()
 	if l == nil || at < 0 || at >= l.Len() {
@@ -109,17 +106,21 @@ func (f *fileSystem) missed(n *node) {
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	blocks, step, idle := (l.Len()+block-1)/block, 1, time.Since(t.lastMiss) > 2*time.Second
-	if at < t.lastAt {
-		step = -1
-	}
-	if t.lastMiss, t.lastAt = time.Now(), at; idle || len(t.pushed) != blocks {
+	blocks, idle := (l.Len()+block-1)/block, time.Since(t.lastMiss) > 2*time.Second
+	if t.lastMiss = time.Now(); idle || len(t.pushed) != blocks {
 		t.pushed, t.queue, t.reach = make([]bool, blocks), nil, 0 // the cache may have let go of them since
 		return
 	}
 	t.reach = min(2*t.reach+1, maxReach)
-	for i, b := 0, at/block; i < t.reach && b >= 0 && b < blocks; i, b = i+1, b+step {
-		if !t.pushed[b] {
+	for _, step := range [...]int{1, -1} {
+		for i, b := 0, at/block; i < t.reach && b >= 0 && b < blocks; i, b = i+1, b+step {
+			if t.pushed[b] {
+				continue
+			}
+			// ripgrep reads while it still lists, and the kernel takes no content for a frame that it has not met.
+			if f.frame(dir, l, min((b+1)*block, l.Len())-1) == nil {
+				break
+			}
 			t.pushed[b], t.queue = true, append(t.queue, b)
 		}
 	}
@@ -127,6 +128,13 @@ func (f *fileSystem) missed(n *node) {
 		t.pushing = true
 		go f.guarded(func() { f.push(dir, t, l) })
 	}
+}
+
+// frame returns the node at a position of a listing, or nil if the kernel does not know it.
+func (f *fileSystem) frame(dir *node, l *tree.Listing, at int) *node {
+	f.mu.RLock()
+	defer f.mu.RUnlock()
+	return dir.children[l.At(at).Name]
 }
 
 func (t *track) next() (int, bool) {
@@ -152,14 +160,11 @@ func (f *fileSystem) pushBlock(dir *node, t *track, l *tree.Listing, b int, buff
 	t.notifying.Lock()
 	defer t.notifying.Unlock()
 	for i := b * block; i < min((b+1)*block, l.Len()) && p != ""; i++ {
-		name := l.At(i).Name
-		f.mu.RLock()
-		n := dir.children[name]
-		f.mu.RUnlock()
+		n := f.frame(dir, l, i)
 		if n == nil {
 			continue
 		}
-		size, err := f.tree.ReadAt(join(p, name), buffer, 0)
+		size, err := f.tree.ReadAt(join(p, l.At(i).Name), buffer, 0)
 		if err != nil || size == len(buffer) {
 			return
 		}
