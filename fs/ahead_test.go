@@ -31,7 +31,7 @@ func TestOnlyFramesThatTheKernelHasMetArePushed(t *testing.T) {
 	missOften := func(at int, want ...int) {
 		t.Helper()
 		for range 6 {
-			f.missed(f.frame(dir, l, at))
+			f.missed(f.known(dir, l.At(at).Name))
 		}
 		if got := slices.Sorted(slices.Values(pushes.queue)); !slices.Equal(got, want) {
 			t.Errorf("after misses of frame %d the blocks %v are queued, want %v", at, got, want)

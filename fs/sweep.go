@@ -35,10 +35,13 @@ func (s *sweep) step(folder *node, name string, at int) (from, to int) {
 
 // asked notes that the kernel has asked for a node's attributes or content.
 func (f *fileSystem) asked(n *node) {
+	if f.tree.Writable {
+		return
+	}
 	f.mu.RLock()
 	defer f.mu.RUnlock()
 	dir, name := n.parent, n.name
-	if f.tree.Writable || dir == nil || dir.parent == nil || dir.parent.listing == nil || dir.position < 0 {
+	if dir == nil || dir.parent == nil || dir.parent.listing == nil || dir.position < 0 {
 		return
 	}
 	from, to := f.sweep.step(dir.parent, name, int(dir.position))

@@ -118,7 +118,7 @@ func (f *fileSystem) missed(n *node) {
 				continue
 			}
 			// ripgrep reads while it still lists, and the kernel takes no content for a frame that it has not met.
-			if f.frame(dir, l, min((b+1)*block, l.Len())-1) == nil {
+			if last := l.At(min((b+1)*block, l.Len()) - 1); f.known(dir, last.Name) == nil {
 				break
 			}
 			t.pushed[b], t.queue = true, append(t.queue, b)
@@ -130,11 +130,11 @@ func (f *fileSystem) missed(n *node) {
 	}
 }
 
-// frame returns the node at a position of a listing, or nil if the kernel does not know it.
-func (f *fileSystem) frame(dir *node, l *tree.Listing, at int) *node {
+// known returns the node of a name in a directory, or nil if the kernel has not met it.
+func (f *fileSystem) known(dir *node, name string) *node {
 	f.mu.RLock()
 	defer f.mu.RUnlock()
-	return dir.children[l.At(at).Name]
+	return dir.children[name]
 }
 
 func (t *track) next() (int, bool) {
@@ -160,11 +160,12 @@ func (f *fileSystem) pushBlock(dir *node, t *track, l *tree.Listing, b int, buff
 	t.notifying.Lock()
 	defer t.notifying.Unlock()
 	for i := b * block; i < min((b+1)*block, l.Len()) && p != ""; i++ {
-		n := f.frame(dir, l, i)
+		name := l.At(i).Name
+		n := f.known(dir, name)
 		if n == nil {
 			continue
 		}
-		size, err := f.tree.ReadAt(join(p, l.At(i).Name), buffer, 0)
+		size, err := f.tree.ReadAt(join(p, name), buffer, 0)
 		if err != nil || size == len(buffer) {
 			return
 		}
