@@ -57,7 +57,7 @@ type Step struct {
 	Copy   Span
 }
 
-// Plan is how to carry out an edit.
+// Plan is how to carry out an edit. [Plan.Apply] does so; a caller with a journal of its own takes the steps itself.
 type Plan struct {
 	// InPlace tells that the steps, all of Data, go into the file itself. There
 	// are none if the edit changes no byte. Otherwise they make a whole new file, in order.

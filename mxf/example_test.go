@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"log"
+	"os"
 
 	"github.com/mxffs/mxffs/mxf"
 )
@@ -43,15 +44,17 @@ func ExampleFile_Plan() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	// An edit of the essence is never in place: the steps make a new file, in order.
-	var out bytes.Buffer
-	for step := range plan.Steps {
-		if step.Data != nil {
-			out.Write(step.Data)
-		} else if _, err := io.Copy(&out, io.NewSectionReader(step.Copy.From, step.Copy.Offset, step.Copy.Length)); err != nil {
-			log.Fatal(err)
-		}
+	// An edit of the essence is never in place: the plan makes a new file.
+	out, err := os.CreateTemp("", "*.mxf")
+	if err != nil {
+		log.Fatal(err)
 	}
-	fmt.Println(plan.InPlace, int64(out.Len()) == plan.Size, bytes.Contains(out.Bytes(), []byte("<Frame/>")))
+	defer os.Remove(out.Name())
+	defer out.Close()
+	if err := plan.Apply(out); err != nil {
+		log.Fatal(err)
+	}
+	data, _ := os.ReadFile(out.Name())
+	fmt.Println(plan.InPlace, int64(len(data)) == plan.Size, bytes.Contains(data, []byte("<Frame/>")))
 	// Output: false true true
 }

@@ -5,9 +5,10 @@
 // stream. [Open] reads next to nothing; each method of [File] then reads only
 // what it needs, so that remote storage stays quick.
 //
-// Nothing here changes a file. [File.Plan] turns an [Edit] into a [Plan]: the
-// byte ranges to write in place, or to copy and write into a new file. What the
-// edit does not concern is carried over byte for byte. [Writer] makes new files.
+// [File.Plan] turns an [Edit] into a [Plan]: the byte ranges to write in place, or
+// to copy and write into a new file. What the edit does not concern is carried over
+// byte for byte. No file changes until [Plan.Apply] carries the plan out; package
+// regxml has an example that changes one value so. [Writer] makes new files.
 package mxf
 
 import (

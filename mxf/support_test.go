@@ -5,7 +5,6 @@ import (
 	"crypto/sha1"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -56,27 +55,33 @@ func partitions(t failer, data []byte) []mxf.Partition {
 	return found
 }
 
+// memory is a file that grows as it is written.
+type memory []byte
+
+func (m *memory) WriteAt(p []byte, offset int64) (int, error) {
+	*m = append(*m, make([]byte, max(0, int(offset)+len(p)-len(*m)))...)
+	return copy((*m)[offset:], p), nil
+}
+
 // carryOut returns the file that a plan makes of data.
 func carryOut(t failer, data []byte, plan *mxf.Plan) []byte {
 	t.Helper()
-	out, at := make([]byte, plan.Size), int64(0)
+	out := make(memory, 0, plan.Size)
 	if plan.InPlace {
-		copy(out, data)
-	}
-	for step := range plan.Steps {
-		if !plan.InPlace && step.Offset != at {
-			t.Fatalf("a step starts at %d, and the last ended at %d", step.Offset, at)
+		out = append(out, data...)
+	} else {
+		// Apply needs no offsets for a rebuild, but other callers may go by them.
+		at := int64(0)
+		for step := range plan.Steps {
+			if step.Offset != at {
+				t.Fatalf("a step starts at %d, and the last ended at %d", step.Offset, at)
+			}
+			at += int64(len(step.Data)) + step.Copy.Length
 		}
-		if at = step.Offset + int64(len(step.Data)); step.Data != nil {
-			copy(out[step.Offset:at], step.Data)
-			continue
-		}
-		at += step.Copy.Length
-		_, err := io.ReadFull(io.NewSectionReader(step.Copy.From, step.Copy.Offset, step.Copy.Length), out[step.Offset:at])
-		must(t, err)
 	}
-	if !plan.InPlace && at != plan.Size {
-		t.Fatalf("the steps make %d bytes, and the plan says %d", at, plan.Size)
+	must(t, plan.Apply(&out))
+	if int64(len(out)) != plan.Size {
+		t.Fatalf("the steps make %d bytes, and the plan says %d", len(out), plan.Size)
 	}
 	return out
 }
