@@ -89,7 +89,7 @@ func TestLoadSignerExplainsWithoutShowingTheKey(t *testing.T) {
 	key, chain := testenv.Read(t, keyFile), testenv.Read(t, chainFile)
 	s := site{TB: t, dir: t.TempDir()}
 	s.write(File{"leaf", rewrite(t, chain, `(END CERTIFICATE-----\n).*`, `$1`)}, File{"issuers", rewrite(t, chain, `.*?END CERTIFICATE-----\n`, ``)},
-		File{"cut", rewrite(t, key, `[^\n]+\n[^\n]+\n(-----END)`, `$1`)}, File{"locked", bytes.ReplaceAll(key, []byte("RSA"), []byte("ENCRYPTED"))})
+		File{"cut", rewrite(t, key, `[^\n]+\n[^\n]+\n(-----END)`, `$1`)}, File{"locked", bytes.ReplaceAll(key, []byte("RSA PRIVATE"), []byte("ENCRYPTED PRIVATE"))})
 	at := func(name string) string { return filepath.Join(s.dir, name) }
 	for _, test := range []struct{ key, chain, want string }{
 		{keyFile, at("leaf"), "the chain lacks"}, {keyFile, at("issuers"), "no PEM certificate for the key"}, {keyFile, keyFile, "no PEM certificate"},
