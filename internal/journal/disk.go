@@ -23,13 +23,14 @@ import (
 	"os"
 	"path"
 	"strings"
-	"syscall"
 	"time"
+
+	"github.com/mxffs/mxffs/internal/source"
 )
 
 // Disk is the folder tree in which files are changed. No path leads out of it.
 type Disk struct {
-	Root *os.Root
+	Folder *source.Folder
 	// Before, if set, is called before each operation that changes the disk,
 	// and can fail it. Tests inject faults and cut the power here.
 	Before func(Op) error
@@ -72,51 +73,17 @@ func (f file) Truncate(size int64) error {
 
 func (f file) Sync() error { return f.disk.do(Op{"sync", f.name, f.File}, f.File.Sync) }
 
-// ErrNotRegular reports a link, a folder or a device where a file is wanted.
-var ErrNotRegular = errors.New("not a regular file")
-
-// Open opens a regular file. Unlike os.Root it follows no symbolic link in the last place, and it never waits on a pipe.
-func (d *Disk) Open(name string, flag int) (*os.File, fs.FileInfo, error) {
-	before, err := d.Root.Lstat(name)
-	if err != nil {
-		return nil, nil, err
-	}
-	notRegular := &fs.PathError{Op: "open", Path: name, Err: ErrNotRegular}
-	if !before.Mode().IsRegular() {
-		return nil, nil, notRegular
-	}
-	f, err := d.Root.OpenFile(name, flag|noWait, 0)
-	if _, isErrno := errors.AsType[syscall.Errno](err); err != nil && !isErrno {
-		return nil, nil, notRegular // it has just become a link that leads out
-	}
-	if err != nil {
-		return nil, nil, err
-	}
-	info, err := f.Stat()
-	if err == nil && !os.SameFile(before, info) {
-		// It was replaced in between: by a rebuild, which is fine, or by a link.
-		if after, lookErr := d.Root.Lstat(name); lookErr != nil || !info.Mode().IsRegular() || !os.SameFile(after, info) {
-			err = notRegular
-		}
-	}
-	if err != nil {
-		f.Close()
-		return nil, nil, err
-	}
-	return f, info, nil
-}
-
 func (d *Disk) create(name string, perm fs.FileMode) (file, error) {
 	f := file{disk: d, name: name}
 	err := d.do(Op{Kind: "create", Name: name}, func() (err error) {
-		f.File, err = d.Root.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, perm)
+		f.File, err = d.Folder.Create(name, os.O_RDWR, perm)
 		return err
 	})
 	return f, err
 }
 
 func (d *Disk) rename(from, to string) error {
-	return d.do(Op{Kind: "rename", Name: to}, func() error { return d.Root.Rename(from, to) })
+	return d.do(Op{Kind: "rename", Name: to}, func() error { return d.Folder.Rename(from, to) })
 }
 
 // remove removes a file that may not exist.
@@ -124,28 +91,20 @@ func (d *Disk) remove(name string) error {
 	if !d.exists(name) {
 		return nil
 	}
-	return d.do(Op{Kind: "remove", Name: name}, func() error { return d.Root.Remove(name) })
+	return d.do(Op{Kind: "remove", Name: name}, func() error { return d.Folder.Remove(name) })
 }
 
 func (d *Disk) exists(name string) bool {
-	_, err := d.Root.Lstat(name)
-	return err == nil
+	return source.Exists(d.Folder, name)
 }
 
 // SyncFolder makes the names in the folder that holds name durable.
 func (d *Disk) SyncFolder(name string) error {
-	return d.do(Op{Kind: "syncdir", Name: path.Dir(name)}, func() error {
-		dir, err := d.Root.Open(path.Dir(name))
-		if err != nil {
-			return err
-		}
-		defer dir.Close()
-		return syncFolder(dir)
-	})
+	return d.do(Op{Kind: "syncdir", Name: path.Dir(name)}, func() error { return d.Folder.SyncDir(path.Dir(name)) })
 }
 
 func (d *Disk) setTime(name string, mtime time.Time) error {
-	err := d.Root.Chtimes(name, time.Time{}, mtime)
+	err := d.Folder.Change(name, source.Changes{MTime: mtime})
 	if errors.Is(err, fs.ErrPermission) {
 		return nil // only the owner may choose a time; the write has set one anyway
 	}

@@ -23,7 +23,7 @@ type File struct {
 }
 
 func (d *Disk) digest(name string) (sum [sha256.Size]byte, err error) {
-	f, _, err := d.Open(name, os.O_RDONLY)
+	f, _, err := d.Folder.OpenFile(name, os.O_RDONLY)
 	if errors.Is(err, fs.ErrNotExist) {
 		return sum, nil
 	}

@@ -8,6 +8,8 @@ import (
 	"os"
 	"path"
 	"time"
+
+	"github.com/mxffs/mxffs/internal/source"
 )
 
 var (
@@ -31,7 +33,7 @@ type Log struct {
 
 // Create starts the journal of subject, which need not exist yet.
 func (d *Disk) Create(subject string) (*Log, error) {
-	original, info, err := d.Open(subject, os.O_RDONLY)
+	original, info, err := d.Folder.OpenFile(subject, os.O_RDONLY)
 	if errors.Is(err, fs.ErrNotExist) {
 		return d.start(subject, beside(subject, logSuffix), nil, nil)
 	}
@@ -39,7 +41,7 @@ func (d *Disk) Create(subject string) (*Log, error) {
 		return nil, err
 	}
 	defer original.Close()
-	base, err := fingerprint(original, info.Size())
+	base, err := fingerprint(original, info.Size)
 	if err != nil {
 		return nil, err
 	}
@@ -78,11 +80,7 @@ func (l *Log) lock() error {
 	if err := lock(l.File); err != nil {
 		return err
 	}
-	held, err := l.Stat()
-	if err != nil {
-		return err
-	}
-	if named, err := l.disk.Root.Lstat(l.name); err != nil || !os.SameFile(held, named) {
+	if !l.disk.Folder.Names(l.name, l.File) {
 		return ErrBusy
 	}
 	return nil
@@ -94,7 +92,7 @@ func (d *Disk) load(subject, name string, writable bool) (*Log, error) {
 	if writable {
 		flag = os.O_RDWR
 	}
-	f, info, err := d.Open(name, flag)
+	f, info, err := d.Folder.OpenFile(name, flag)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	}
@@ -104,11 +102,11 @@ func (d *Disk) load(subject, name string, writable bool) (*Log, error) {
 	l, based := &Log{file: file{f, d, name}, subject: subject}, false
 	if writable {
 		if err = l.lock(); err == nil {
-			info, err = f.Stat()
+			info, err = source.Describe(f)
 		}
 	}
 	if err == nil {
-		l.end, err = scan(f, info.Size(), func(r Record) error {
+		l.end, err = scan(f, info.Size, func(r Record) error {
 			if r.Kind == kindBase && !based {
 				l.base, based = bytes.Clone(r.Data), true
 			}
@@ -174,8 +172,8 @@ func (l *Log) resume(name, next string) error {
 // Trace tells the state of subject's journal in one look. It changes whenever the journal does, and is zero if there is none.
 func (d *Disk) Trace(subject string) [2]int64 {
 	for _, suffix := range []string{logSuffix, nextSuffix} {
-		if info, err := d.Root.Lstat(beside(subject, suffix)); err == nil {
-			return [2]int64{info.Size() + 1, info.ModTime().UnixNano()}
+		if info, err := d.Folder.Stat(beside(subject, suffix)); err == nil {
+			return [2]int64{info.Size + 1, info.MTime.UnixNano()}
 		}
 	}
 	return [2]int64{}
@@ -196,7 +194,7 @@ func (d *Disk) SetAside(subject string) (string, error) {
 
 // Fits reports whether the subject is the file that the journal was written for.
 func (l *Log) Fits() (bool, error) {
-	f, info, err := l.disk.Open(l.subject, os.O_RDONLY)
+	f, info, err := l.disk.Folder.OpenFile(l.subject, os.O_RDONLY)
 	if errors.Is(err, fs.ErrNotExist) {
 		return len(l.base) == 0, nil
 	}
@@ -204,21 +202,21 @@ func (l *Log) Fits() (bool, error) {
 		return false, err
 	}
 	defer f.Close()
-	now, err := fingerprint(l.Original(f), info.Size())
+	now, err := fingerprint(l.Original(f), info.Size)
 	if err != nil || !bytes.Equal(now, l.base) {
 		return false, err
 	}
-	return l.explains(f, info.Size())
+	return l.explains(f, info.Size)
 }
 
 // Fingerprint returns what a journal would know a file by, or nil if it cannot be read.
 func (d *Disk) Fingerprint(name string) []byte {
-	f, info, err := d.Open(name, os.O_RDONLY)
+	f, info, err := d.Folder.OpenFile(name, os.O_RDONLY)
 	if err != nil {
 		return nil
 	}
 	defer f.Close()
-	sum, _ := fingerprint(f, info.Size())
+	sum, _ := fingerprint(f, info.Size)
 	return sum
 }
 

@@ -14,20 +14,10 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-const (
-	noWait           = unix.O_NONBLOCK
-	renamesOpenFiles = true
-)
+const renamesOpenFiles = true
 
 func unsupported(err error) bool {
 	return errors.Is(err, errors.ErrUnsupported) || errors.Is(err, unix.EINVAL)
-}
-
-func syncFolder(dir *os.File) error {
-	if err := dir.Sync(); !unsupported(err) {
-		return err
-	}
-	return nil
 }
 
 // lock takes a record lock, which NFS passes to its server.

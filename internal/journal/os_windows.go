@@ -6,13 +6,7 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-const (
-	noWait           = 0
-	renamesOpenFiles = false
-)
-
-// NTFS journals names itself.
-func syncFolder(*os.File) error { return nil }
+const renamesOpenFiles = false
 
 // lock takes a byte far past the end, since Windows keeps readers out of what is locked.
 func lock(f *os.File) error {

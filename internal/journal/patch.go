@@ -38,7 +38,7 @@ func (l *Log) note(r Record) error {
 // and does not touch the subject: Redo does. mtime is the time to give it then.
 func (l *Log) Patch(writes []Write, mtime time.Time, records ...*Record) error {
 	// Opening for writing finds a write-protected file before anything is promised.
-	f, _, err := l.disk.Open(l.subject, os.O_RDWR)
+	f, _, err := l.disk.Folder.OpenFile(l.subject, os.O_RDWR)
 	if err != nil {
 		return err
 	}
@@ -70,7 +70,7 @@ func (l *Log) Redo() error {
 			return err
 		}
 	}
-	opened, _, err := l.disk.Open(l.subject, os.O_RDWR)
+	opened, _, err := l.disk.Folder.OpenFile(l.subject, os.O_RDWR)
 	if err != nil {
 		return err
 	}

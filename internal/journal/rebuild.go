@@ -7,6 +7,8 @@ import (
 	"os"
 	"slices"
 	"time"
+
+	"github.com/mxffs/mxffs/internal/source"
 )
 
 // Rebuild is a new file being written beside the one that it will replace.
@@ -84,14 +86,14 @@ func (r *Rebuild) Add(data []byte) error {
 // Copy appends a range of another file. The kernel copies long ranges itself
 // where it can, which costs nothing on file systems that share blocks.
 func (r *Rebuild) Copy(from io.ReaderAt, offset, length int64) error {
-	if source, ok := from.(*os.File); ok && length >= bufferSize/4 {
+	if local := source.Local(from); local != nil && length >= bufferSize/4 {
 		if err := r.Flush(); err != nil {
 			return err
 		}
 		for n := int64(1); length > 0 && n > 0; offset, length = offset+n, length-n {
 			err := r.disk.do(Op{"write", r.name, r.File}, func() error {
 				// Whatever stops it, the loop below meets again and reports.
-				n = copyRange(r.File, r.end, source, offset, min(length, copyStep))
+				n = copyRange(r.File, r.end, local, offset, min(length, copyStep))
 				return nil
 			})
 			if err != nil {
@@ -119,7 +121,7 @@ func (r *Rebuild) Finish(mtime time.Time) error {
 	if err := r.Flush(); err != nil {
 		return err
 	}
-	old, _, err := r.disk.Open(r.subject, os.O_RDONLY)
+	old, _, err := r.disk.Folder.OpenFile(r.subject, os.O_RDONLY)
 	if err == nil {
 		err = resemble(r.File, old, false)
 		old.Close()
@@ -198,16 +200,16 @@ func (l *Log) successor(r *Rebuild) (*Log, error) {
 	var base []byte
 	if r != nil {
 		like = r.File
-	} else if f, _, err := l.disk.Open(l.subject, os.O_RDONLY); err == nil {
+	} else if f, _, err := l.disk.Folder.OpenFile(l.subject, os.O_RDONLY); err == nil {
 		defer f.Close()
 		like = f
 	} else if !l.IsNew() {
 		return nil, err
 	}
 	if like != nil {
-		info, err := like.Stat()
+		info, err := source.Describe(like)
 		if err == nil {
-			base, err = fingerprint(like, info.Size())
+			base, err = fingerprint(like, info.Size)
 		}
 		if err != nil {
 			return nil, err
@@ -233,7 +235,7 @@ func (l *Log) takeName(name string) error {
 	if err == nil {
 		l.name = name
 	}
-	f, _, openErr := l.disk.Open(l.name, os.O_RDWR)
+	f, _, openErr := l.disk.Folder.OpenFile(l.name, os.O_RDWR)
 	l.File = f
 	return errors.Join(err, openErr)
 }

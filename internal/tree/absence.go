@@ -64,7 +64,7 @@ func (as *absences) end(p string) *absence {
 
 func (t *Tree) expire(p string) {
 	if a := t.absences.end(p); a != nil && a.real {
-		if err := t.disk.Root.Remove(p); err != nil {
+		if err := t.root.Remove(p); err != nil {
 			t.problems.add(t, Problem{Path: p, Kind: Refused, Message: err.Error()})
 		}
 		t.folders.touch(path.Dir(p))

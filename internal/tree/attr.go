@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/mxffs/mxffs/internal/memo"
+	"github.com/mxffs/mxffs/internal/source"
 )
 
 // Attr is what stat says of an entry.
@@ -83,9 +83,9 @@ type top struct {
 	reach fs.FileMode
 }
 
-func versionOf(info fs.FileInfo) memo.Version {
+func versionOf(info fs.FileInfo) source.Version {
 	sys := sysOf(info)
-	return memo.Version{
+	return source.Version{
 		Size: info.Size(), MTime: info.ModTime().UnixNano(), CTime: sys.ctime.UnixNano(), Inode: sys.inode,
 		Access: [4]uint32{uint32(info.Mode()), sys.uid, sys.gid, sys.links},
 	}

@@ -56,10 +56,10 @@ func (t *Tree) Mkdir(p string, mode fs.FileMode, c Caller) error {
 		if isMXFName(path.Base(p)) {
 			return t.startMaster(p, mode, c)
 		}
-		if err := t.disk.Root.Mkdir(p, mode.Perm()); err != nil {
+		if err := t.root.Mkdir(p, mode.Perm()); err != nil {
 			return err
 		}
-		if dir, err := t.disk.Root.Open(p); err == nil {
+		if dir, err := t.root.Open(p); err == nil {
 			defer dir.Close()
 			a := Attr{Mode: mode}
 			if info, err := dir.Stat(); err == nil {
@@ -75,9 +75,9 @@ func (t *Tree) Mkdir(p string, mode fs.FileMode, c Caller) error {
 // Symlink makes a symbolic link. The tree itself never follows one.
 func (t *Tree) Symlink(p, to string, c Caller) error {
 	return t.makeEntry(p, fs.ModeSymlink|0o777, []byte(to), c, func() error {
-		err := t.disk.Root.Symlink(to, p)
+		err := t.root.Symlink(to, p)
 		if uid, gid := t.ownerFor(path.Dir(p), c); err == nil && t.Shared {
-			_ = t.disk.Root.Lchown(p, int(uid), int(gid)) // as in own
+			_ = t.root.Lchown(p, int(uid), int(gid)) // as in own
 		}
 		return err
 	})
@@ -91,7 +91,7 @@ func (t *Tree) Readlink(p string) (string, error) {
 	}
 	defer at.leave()
 	if at.master == nil {
-		return t.disk.Root.Readlink(p)
+		return t.root.Readlink(p)
 	}
 	if s := at.master.scratch[at.rest]; s != nil && s.mode&fs.ModeSymlink != 0 {
 		return string(s.data), nil
@@ -108,7 +108,7 @@ func (t *Tree) Link(from, to string, c Caller) error {
 	if a.Class == Plain {
 		at, err := t.enterToChange(to)
 		if at.leave(); err != nil || at.master == nil {
-			return t.makeEntry(to, 0, nil, c, func() error { return t.disk.Root.Link(from, to) })
+			return t.makeEntry(to, 0, nil, c, func() error { return t.root.Link(from, to) })
 		}
 	}
 	if a.Class == Media {
@@ -144,14 +144,14 @@ func (t *Tree) Remove(p string, c Caller) error {
 		return at.master.remove(at, c)
 	}
 	defer t.folders.touch(path.Dir(p))
-	info, err := t.disk.Root.Lstat(p)
+	info, err := t.root.Lstat(p)
 	switch {
 	case err == nil && info.IsDir():
 		return fs.ErrInvalid
 	case err == nil && t.isListedDocument(p, info):
 		t.hide(p, true)
 	case err == nil:
-		return t.disk.Root.Remove(p)
+		return t.root.Remove(p)
 	case !t.showsList(p, c):
 		return err
 	case c.copies() || path.Base(p) == cplName || path.Base(p) == pklName:
@@ -194,7 +194,7 @@ func (t *Tree) Rmdir(p string, c Caller) error {
 	m := at.master
 	if m == nil {
 		defer t.folders.touch(path.Dir(p))
-		return t.disk.Root.Remove(p)
+		return t.root.Remove(p)
 	}
 	for rest := range m.scratch {
 		if at.rest == "." || strings.HasPrefix(rest, at.rest+"/") {
@@ -247,7 +247,7 @@ func (t *Tree) SetAttr(p string, c Changes) error {
 	if m := at.master; m != nil {
 		return m.setAttr(at, c)
 	}
-	info, err := t.disk.Root.Lstat(p)
+	info, err := t.root.Lstat(p)
 	if errors.Is(err, fs.ErrNotExist) && strings.HasSuffix(p, errorSuffix) || err != nil && t.showsList(p, Caller{}) {
 		return nil
 	}
@@ -257,10 +257,10 @@ func (t *Tree) SetAttr(p string, c Changes) error {
 	link := info.Mode()&fs.ModeSymlink != 0
 	if c.UID != nil || c.GID != nil {
 		uid, gid := c.owner()
-		err = t.disk.Root.Lchown(p, uid, gid)
+		err = t.root.Lchown(p, uid, gid)
 	}
 	if err == nil && c.Mode != nil && !link {
-		err = t.disk.Root.Chmod(p, *c.Mode)
+		err = t.root.Chmod(p, *c.Mode)
 	}
 	switch {
 	case err != nil || c.ATime.IsZero() && c.MTime.IsZero():
@@ -268,7 +268,7 @@ func (t *Tree) SetAttr(p string, c Changes) error {
 	case link:
 		return t.setLinkTimes(p, c)
 	}
-	return t.disk.Root.Chtimes(p, c.ATime, c.MTime)
+	return t.root.Chtimes(p, c.ATime, c.MTime)
 }
 
 func (m *master) setAttr(at target, c Changes) error {
@@ -289,7 +289,7 @@ func (m *master) setAttr(at target, c Changes) error {
 	if at.rest != "." {
 		return nil
 	}
-	chmod, chown := func(mode fs.FileMode) error { return m.tree.disk.Root.Chmod(m.path, mode) }, func(uid, gid int) error { return m.tree.disk.Root.Lchown(m.path, uid, gid) }
+	chmod, chown := func(mode fs.FileMode) error { return m.tree.root.Chmod(m.path, mode) }, func(uid, gid int) error { return m.tree.root.Lchown(m.path, uid, gid) }
 	if m.isNew() {
 		chmod, chown = m.work.log.Chmod, m.work.log.Chown
 	}

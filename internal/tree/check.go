@@ -132,7 +132,7 @@ func (a *audit) walk(dir string) {
 
 // lacksMedia reports whether p is an archived MXF file's directory without the file.
 func (a *audit) lacksMedia(p string) bool {
-	info, err := a.disk.Root.Lstat(p)
+	info, err := a.root.Lstat(p)
 	return err == nil && info.IsDir() && isMXFName(path.Base(p)) && a.versionAt(join(p, path.Base(p))).Size == 0
 }
 
@@ -272,7 +272,7 @@ func (a *audit) checkArchived(dir string) {
 		a.warn(dir, "the archive has this file's documents but not its media, so its hash cannot be checked")
 		return
 	}
-	r := &restore{from: a.disk.Root, caller: Caller{Program: func() string { return importer }}}
+	r := &restore{from: a.root, caller: Caller{Program: func() string { return importer }}}
 	r.Options = a.Options
 	r.Noted = a.warn
 	r.Changed = func(p, _ string) { a.warn(p, "differs from the archived MXF file; import would apply it as an edit") }

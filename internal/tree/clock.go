@@ -8,7 +8,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/mxffs/mxffs/internal/memo"
+	"github.com/mxffs/mxffs/internal/cache"
+	"github.com/mxffs/mxffs/internal/source"
 )
 
 // A clock gives a master's documents their times, such that rsync can rely on
@@ -16,7 +17,7 @@ import (
 // changed content always has a later whole second. The file's own time is never
 // earlier than any document's, so it can stand in for all when the cache is lost.
 type clock struct {
-	memo.Entry
+	cache.Entry
 	saved   map[docID]int64
 	pending int64 // of the last save of the header that waits in the journal
 }
@@ -35,7 +36,7 @@ func wholeSecond() int64 { return time.Now().Truncate(time.Second).UnixNano() }
 func (t *Tree) memoFolder(dir string) string { return filepath.Join(t.dir, filepath.FromSlash(dir)) }
 
 // load brings the clock to a state of the file that it has not seen.
-func (c *clock) load(m *master, v memo.Version) {
+func (c *clock) load(m *master, v source.Version) {
 	if c.Latest != 0 && c.Version.SameContent(v) {
 		return
 	}
@@ -84,7 +85,7 @@ func (c *clock) tick(previous int64) int64 {
 // nextFileTime returns the time to give the file when it next changes.
 func (c *clock) nextFileTime() time.Time { return time.Unix(0, after(wholeSecond(), c.Latest)) }
 
-func (c *clock) wrote(v memo.Version, given int64) {
+func (c *clock) wrote(v source.Version, given int64) {
 	c.Version, c.File, c.Hash = v, after(max(v.MTime, given), c.File), nil
 	if c.Latest = max(c.Latest, c.File); c.Base == 0 {
 		c.Base = c.File
@@ -107,14 +108,14 @@ func (c *clock) renderedTime(name string, sum uint64) (time.Time, bool) {
 		return time.Unix(0, r.Time), false
 	}
 	if c.Rendered == nil {
-		c.Rendered = map[string]memo.Rendering{}
+		c.Rendered = map[string]cache.Rendering{}
 	}
 	t := after(max(c.File, c.pending), r.Time)
-	c.Rendered[name], c.Latest = memo.Rendering{Sum: sum, Time: t}, max(c.Latest, t)
+	c.Rendered[name], c.Latest = cache.Rendering{Sum: sum, Time: t}, max(c.Latest, t)
 	return time.Unix(0, t), true
 }
 
-func (c *clock) entry() memo.Entry {
+func (c *clock) entry() cache.Entry {
 	e := c.Entry
 	keys := make([]uint64, 0, len(c.saved))
 	for id := range c.saved {
@@ -126,7 +127,7 @@ func (c *clock) entry() memo.Entry {
 		if n := len(e.Saved) - 1; n >= 0 && e.Saved[n].Time == t && e.Saved[n].First+e.Saved[n].Count == key {
 			e.Saved[n].Count++
 		} else {
-			e.Saved = append(e.Saved, memo.Run{First: key, Count: 1, Time: t})
+			e.Saved = append(e.Saved, cache.Run{First: key, Count: 1, Time: t})
 		}
 	}
 	return e
@@ -146,7 +147,7 @@ func (t *Tree) remember() {
 	t.mu.Unlock()
 	for _, m := range altered {
 		m.mu.Lock()
-		if !m.gone && m.version != (memo.Version{}) {
+		if !m.gone && m.version != (source.Version{}) {
 			t.memo.Put(t.memoFolder(path.Dir(m.path)), m.name, m.clock.entry())
 		}
 		m.mu.Unlock()

@@ -47,7 +47,7 @@ func (m *master) commit(forced bool) error {
 		return m.commit(forced)
 	}
 	// The rebuild has a file of its own, since the view may be dropped while it runs.
-	source, info, err := m.tree.disk.Open(m.path, os.O_RDONLY)
+	source, info, err := m.tree.openFile(m.path, os.O_RDONLY)
 	if err != nil {
 		return err
 	}

@@ -16,7 +16,7 @@ import (
 
 	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/journal"
-	"github.com/mxffs/mxffs/internal/memo"
+	"github.com/mxffs/mxffs/internal/source"
 )
 
 // A folder is what is known of a real folder's lists. It looks again when that may be out of date.
@@ -29,9 +29,9 @@ type folder struct {
 	mu       sync.Mutex // guards all below
 	checked  time.Time
 	loaded   bool
-	searched time.Time               // until when a search of the folder that found no packing list is trusted
-	sources  map[string]memo.Version // the folder itself, and the files that pkg was read from
-	racy     bool                    // one of them was changing as it was read
+	searched time.Time                 // until when a search of the folder that found no packing list is trusted
+	sources  map[string]source.Version // the folder itself, and the files that pkg was read from
+	racy     bool                      // one of them was changing as it was read
 	pkg      *delivery.Package
 	err      error
 
@@ -101,10 +101,10 @@ func (c *folderCache) takeUnfinished() []string {
 	return dirs
 }
 
-func (t *Tree) versionAt(p string) memo.Version {
-	info, err := t.disk.Root.Lstat(p)
+func (t *Tree) versionAt(p string) source.Version {
+	info, err := t.root.Lstat(p)
 	if err != nil {
-		return memo.Version{}
+		return source.Version{}
 	}
 	return versionOf(info)
 }
@@ -128,7 +128,7 @@ func (f *folder) load() (*delivery.Package, error) {
 	}
 	defer func(start time.Time) { f.searched = time.Now().Add(min(20*time.Since(start), time.Second)) }(time.Now())
 	started := time.Now().Add(-20 * time.Millisecond).UnixNano() // the coarsest tick of a kernel's file times
-	f.loaded, f.racy, f.sources = true, false, map[string]memo.Version{}
+	f.loaded, f.racy, f.sources = true, false, map[string]source.Version{}
 	f.pkg, f.err = t.loadPackage(f.dir)
 	names := []string{"."}
 	if f.pkg != nil {
@@ -151,13 +151,13 @@ type packageFS struct {
 
 func (p packageFS) resolve(name string) (string, fs.FileInfo, error) {
 	full := path.Join(p.dir, name)
-	info, err := p.tree.disk.Root.Lstat(full)
+	info, err := p.tree.root.Lstat(full)
 	if err == nil && p.archive && info.IsDir() && isMXFName(path.Base(full)) {
 		full = path.Join(full, path.Base(full))
-		info, err = p.tree.disk.Root.Lstat(full)
+		info, err = p.tree.root.Lstat(full)
 	}
 	if err == nil && info.Mode()&fs.ModeSymlink != 0 {
-		info, err = p.tree.disk.Root.Stat(full) // which stays inside the source
+		info, err = p.tree.root.Stat(full) // which stays inside the source
 		if err != nil {
 			err = &fs.PathError{Op: "open", Path: name, Err: fs.ErrNotExist}
 		}
@@ -178,7 +178,7 @@ func (p packageFS) Open(name string) (fs.File, error) {
 	if !info.IsDir() && !info.Mode().IsRegular() {
 		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrInvalid}
 	}
-	return p.tree.disk.Root.Open(full)
+	return p.tree.root.Open(full)
 }
 
 func (p packageFS) ReadDir(name string) ([]fs.DirEntry, error) {
@@ -327,7 +327,7 @@ func (t *Tree) readReal(p string) ([]byte, error) {
 	if f, ok := t.pendingFile(p); ok {
 		return f.Data, nil
 	}
-	f, info, err := t.disk.Open(p, os.O_RDONLY)
+	f, info, err := t.openFile(p, os.O_RDONLY)
 	if err != nil {
 		return nil, err
 	}

@@ -253,7 +253,7 @@ func (t *Tree) SyncPath(p string) error {
 	if at.master != nil {
 		return at.master.syncJournal()
 	}
-	if info, err := t.disk.Root.Lstat(p); err == nil && info.IsDir() && t.Writable {
+	if info, err := t.root.Lstat(p); err == nil && info.IsDir() && t.Writable {
 		return t.disk.SyncFolder(path.Join(p, "_"))
 	}
 	return nil

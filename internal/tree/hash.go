@@ -111,7 +111,7 @@ func (m *master) computeHash() (hash delivery.Hash, stable bool, err error) {
 	if hash, ok := m.knownHash(); ok {
 		return hash, true, nil // another reader has just done it
 	}
-	f, info, err := m.tree.disk.Open(m.path, os.O_RDONLY)
+	f, info, err := m.tree.openFile(m.path, os.O_RDONLY)
 	if err != nil {
 		return hash, false, err
 	}

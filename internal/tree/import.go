@@ -81,7 +81,7 @@ func (i Import) Run(dir, target string) []error {
 	}
 	r.target.Sync()
 	for _, f := range slices.Backward(r.folders) {
-		r.note(f.path, setAttrs(r.target.disk.Root, f.path, f.attr))
+		r.note(f.path, setAttrs(r.target.root, f.path, f.attr))
 	}
 	for _, problem := range r.target.Close() {
 		if problem.Kind == Warning {
@@ -128,7 +128,7 @@ func (r *restore) there(p string) fs.FileInfo {
 	if r.target == nil {
 		return nil
 	}
-	info, _ := r.target.disk.Root.Lstat(p)
+	info, _ := r.target.root.Lstat(p)
 	return info
 }
 
@@ -184,7 +184,7 @@ func (r *restore) entry(p string) error {
 		return errDiffers
 	case info.IsDir():
 		if there == nil && !r.DryRun {
-			if err := r.target.disk.Root.Mkdir(p, 0o700); err != nil {
+			if err := r.target.root.Mkdir(p, 0o700); err != nil {
 				return err
 			}
 			r.folders = append(r.folders, restoredFolder{p, attrOf(info)})
@@ -207,7 +207,7 @@ func (r *restore) link(p string, exists bool) error {
 		return err
 	}
 	if exists {
-		if there, _ := r.target.disk.Root.Readlink(p); there != to {
+		if there, _ := r.target.root.Readlink(p); there != to {
 			return errDiffers
 		}
 		return nil
@@ -215,7 +215,7 @@ func (r *restore) link(p string, exists bool) error {
 	if r.Changed(p, "linked"); r.DryRun {
 		return nil
 	}
-	return r.target.disk.Root.Symlink(to, p)
+	return r.target.root.Symlink(to, p)
 }
 
 // copyIn copies a file of the archive to p, which appears only once it is whole. digest, if not nil, is given its bytes.
@@ -263,7 +263,7 @@ func (r *restore) existing(p string, info, there fs.FileInfo) error {
 		return err
 	}
 	defer source.Close()
-	if same, err := sameAs(r.target.disk.Root, p, there, info.Size(), source); same || err != nil {
+	if same, err := sameAs(r.target.root, p, there, info.Size(), source); same || err != nil {
 		return err
 	}
 	if !r.target.isListedDocument(p, there) {

@@ -145,7 +145,7 @@ func (m *master) frameNumbers(track uint8) []uint32 {
 	return m.work.overlay(docID{kind: frameDoc, track: track}, numbers)
 }
 
-func (t *Tree) readDir(p string) ([]fs.DirEntry, error) { return readDir(t.disk.Root, p) }
+func (t *Tree) readDir(p string) ([]fs.DirEntry, error) { return readDir(t.root, p) }
 
 func readDir(root *os.Root, p string) ([]fs.DirEntry, error) {
 	dir, err := openDir(root, p)
@@ -224,7 +224,7 @@ func (t *Tree) StatFor(p string, c Caller) (Attr, error) {
 	}
 	// An MXF file's own directory follows from its status alone.
 	if base := path.Base(p); isMXFName(base) && !strings.Contains(strings.ToLower(p[:len(p)-len(base)]), ".mxf/") && t.only == "" {
-		if info, err := t.disk.Root.Lstat(p); err == nil && t.isMaster(p, info) {
+		if info, err := t.root.Lstat(p); err == nil && t.isMaster(p, info) {
 			return t.realAttr(p, info).asDir(p), nil
 		}
 	}
@@ -243,10 +243,10 @@ func (t *Tree) statReal(p string, c Caller) (Attr, error) {
 	if t.absences.has(p) {
 		return Attr{}, fs.ErrNotExist
 	}
-	info, err := t.disk.Root.Lstat(p)
+	info, err := t.root.Lstat(p)
 	if f, ok := t.pendingFile(p); ok {
 		if err != nil {
-			info, err = t.disk.Root.Lstat(path.Dir(p))
+			info, err = t.root.Lstat(path.Dir(p))
 		}
 		if err == nil {
 			return t.realAttr(p, info).derived(p, int64(len(f.Data)), f.MTime, true), nil

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/mxffs/mxffs/internal/delivery"
-	"github.com/mxffs/mxffs/internal/memo"
+	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/mxf"
 )
 
@@ -54,10 +54,10 @@ func pick(lists delivery.Lists, name string) []byte {
 // looseLists are the lists of a folder of loose track files. They do not change once made.
 type looseLists struct {
 	checked  time.Time
-	versions map[string]memo.Version // of the MXF files, by name
-	tracks   []delivery.Track        // with zeros for hashes
-	attr     Attr                    // readable by those who can read every track file
-	blank    delivery.Lists          // with zeros for hashes
+	versions map[string]source.Version // of the MXF files, by name
+	tracks   []delivery.Track          // with zeros for hashes
+	attr     Attr                      // readable by those who can read every track file
+	blank    delivery.Lists            // with zeros for hashes
 	times    map[string]time.Time
 	hashed   *delivery.Lists
 }
@@ -69,9 +69,9 @@ func (l *looseLists) unchecked() *looseLists {
 }
 
 // mastersIn returns the names of a folder's MXF files, in order.
-func (t *Tree) mastersIn(dir string) (names []string, versions map[string]memo.Version) {
+func (t *Tree) mastersIn(dir string) (names []string, versions map[string]source.Version) {
 	entries, _ := t.readDir(dir)
-	versions = map[string]memo.Version{}
+	versions = map[string]source.Version{}
 	for _, e := range entries {
 		if isMXFName(e.Name()) {
 			if info, err := e.Info(); err == nil && t.isMaster(join(dir, e.Name()), info) {
@@ -167,7 +167,7 @@ func (t *Tree) looseIn(dir string, hashed bool) (*looseLists, error) {
 	return l, nil
 }
 
-func (t *Tree) gatherLoose(dir string, names []string, versions map[string]memo.Version) (*looseLists, error) {
+func (t *Tree) gatherLoose(dir string, names []string, versions map[string]source.Version) (*looseLists, error) {
 	l := &looseLists{versions: versions, times: map[string]time.Time{}}
 	var state []byte
 	var times clock

@@ -14,7 +14,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/mxffs/mxffs/internal/journal"
-	"github.com/mxffs/mxffs/internal/memo"
+	"github.com/mxffs/mxffs/internal/source"
 )
 
 // A master is an MXF file shown as a directory, or a directory that is to become one.
@@ -30,7 +30,7 @@ type master struct {
 	gone    bool       // the path no longer leads here
 	checked time.Time
 	attr    Attr // of the file; made up for one that does not exist yet
-	version memo.Version
+	version source.Version
 	written []byte   // the fingerprint of what we last wrote, on storage whose times prove nothing
 	trace   [2]int64 // of a journal that is not ours
 	epoch   uint64   // counts the changes to the frames that did not come from a save of them
@@ -63,7 +63,7 @@ func (t *Tree) lockMaster(p string, fresh bool) *master {
 		m := t.masters[p]
 		t.mu.RUnlock()
 		if m == nil {
-			info, err := t.disk.Root.Lstat(p)
+			info, err := t.root.Lstat(p)
 			if err == nil && !t.isMaster(p, info) || err != nil && t.disk.Trace(p) == [2]int64{} {
 				return nil
 			}
@@ -127,11 +127,11 @@ func (m *master) isNew() bool { return m.work != nil && m.work.log.IsNew() }
 func (m *master) refresh() bool {
 	t, first := m.tree, m.checked.IsZero()
 	m.checked = time.Now()
-	info, err := t.disk.Root.Lstat(m.path)
+	info, err := t.root.Lstat(m.path)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) && !first {
 		return true // the storage is away for now; reads will say so
 	}
-	var version memo.Version
+	var version source.Version
 	if err == nil {
 		if !t.isMaster(m.path, info) {
 			m.abandon("the file has been replaced")
@@ -173,12 +173,12 @@ func (m *master) refresh() bool {
 }
 
 // isCurrent reports whether a state of the file has the content that the master knows.
-func (m *master) isCurrent(now memo.Version) bool {
+func (m *master) isCurrent(now source.Version) bool {
 	return now.SameContent(m.version) || m.written != nil && now.Size == m.version.Size && bytes.Equal(m.written, m.tree.disk.Fingerprint(m.path))
 }
 
 // stillFits tells a change of the file's links or attributes, which leaves pending saves valid, from one of its content.
-func (m *master) stillFits(now memo.Version) bool {
+func (m *master) stillFits(now source.Version) bool {
 	// A large file's fingerprint is of samples, so there its time has to hold too, if saves are at stake.
 	saves := m.work.header != nil || len(m.work.docs) > 0
 	if now.Size != m.version.Size || now.MTime != m.version.MTime && now.Size > journal.WhollyKnown && saves {
@@ -188,7 +188,7 @@ func (m *master) stillFits(now memo.Version) bool {
 	return fits && err == nil
 }
 
-func (m *master) noteVersion(v memo.Version) {
+func (m *master) noteVersion(v source.Version) {
 	if m.version != v {
 		m.version, m.clock.Version = v, v
 		m.epoch++ // the frames' modes and owners follow the file's
@@ -199,7 +199,7 @@ func (m *master) noteVersion(v memo.Version) {
 // wrote takes in a change that we made to the file ourselves, with the time that we gave it.
 func (m *master) wrote(given time.Time) {
 	m.dropView()
-	if info, err := m.tree.disk.Root.Lstat(m.path); err == nil {
+	if info, err := m.tree.root.Lstat(m.path); err == nil {
 		m.attr, m.checked = m.tree.realAttr(m.path, info), time.Now()
 		m.version = versionOf(info)
 		m.clock.wrote(m.version, given.UnixNano())

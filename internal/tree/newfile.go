@@ -236,7 +236,7 @@ func (b *batch) frames(log *journal.Log, count uint32) iter.Seq2[[]byte, error] 
 func (m *master) receive(from *os.File, c Caller) error {
 	t, w := m.tree, m.work
 	if !m.isNew() || m.rebuilding {
-		return t.disk.Root.Remove(journal.IncomingName(m.path))
+		return t.root.Remove(journal.IncomingName(m.path))
 	}
 	t.own(from, m.attr)
 	if err := from.Sync(); err != nil {
@@ -249,7 +249,7 @@ func (m *master) receive(from *os.File, c Caller) error {
 	defer w.log.Close()
 	m.endWork()
 	m.checked = time.Time{}
-	if err := t.disk.Root.Rename(journal.IncomingName(m.path), m.path); err != nil {
+	if err := t.root.Rename(journal.IncomingName(m.path), m.path); err != nil {
 		return err
 	}
 	t.folders.touch(path.Dir(m.path))
@@ -267,5 +267,5 @@ func (m *master) receive(from *os.File, c Caller) error {
 			_ = m.save(target{join(m.path, id.String()), m, id.String()}, saving{text: text, caller: c, changes: -1})
 		}
 	}
-	return errors.Join(m.syncJournal(), t.disk.SyncFolder(m.path), t.disk.Root.Remove(aside))
+	return errors.Join(m.syncJournal(), t.disk.SyncFolder(m.path), t.root.Remove(aside))
 }

@@ -24,7 +24,7 @@ type realFile struct {
 }
 
 func (m *master) openMedia(a Attr) (Handle, error) {
-	f, _, err := m.tree.disk.Open(m.path, os.O_RDONLY)
+	f, _, err := m.tree.openFile(m.path, os.O_RDONLY)
 	if err != nil {
 		return nil, err
 	}
@@ -47,7 +47,7 @@ func (t *Tree) openReal(p string, flags int, mode fs.FileMode, c Caller) (Handle
 		t.expire(p)
 	}
 	kept := flags & (os.O_WRONLY | os.O_RDWR | os.O_APPEND | os.O_SYNC)
-	f, _, err := t.disk.Open(p, kept)
+	f, _, err := t.openFile(p, kept)
 	switch {
 	case err == nil && flags&os.O_EXCL != 0 && flags&os.O_CREATE != 0:
 		f.Close()
@@ -57,7 +57,7 @@ func (t *Tree) openReal(p string, flags int, mode fs.FileMode, c Caller) (Handle
 			f.Close()
 		}
 	case errors.Is(err, fs.ErrNotExist) && flags&os.O_CREATE != 0:
-		f, err = t.disk.Root.OpenFile(p, kept|os.O_CREATE|os.O_EXCL, mode.Perm())
+		f, err = t.root.OpenFile(p, kept|os.O_CREATE|os.O_EXCL, mode.Perm())
 		if errors.Is(err, fs.ErrExist) && flags&os.O_EXCL == 0 {
 			return t.openReal(p, flags&^os.O_CREATE, mode, c)
 		}
@@ -95,7 +95,7 @@ func (t *Tree) openJudged(p string, flags int, mode fs.FileMode, c Caller) (Hand
 	d := &draft{tree: t, path: p, flags: flags, caller: c, changes: -1, attr: a}
 	if a.Real != 0 {
 		// The folder would let a save replace a file that is itself protected.
-		f, _, err := t.disk.Open(p, os.O_WRONLY)
+		f, _, err := t.openFile(p, os.O_WRONLY)
 		if err != nil {
 			return nil, err
 		}
@@ -111,7 +111,7 @@ func (t *Tree) openJudged(p string, flags int, mode fs.FileMode, c Caller) (Hand
 
 // ownerFor returns who owns what a caller makes in a real folder.
 func (t *Tree) ownerFor(dir string, c Caller) (uid, gid uint32) {
-	if info, err := t.disk.Root.Lstat(dir); err == nil && info.Mode()&fs.ModeSetgid != 0 {
+	if info, err := t.root.Lstat(dir); err == nil && info.Mode()&fs.ModeSetgid != 0 {
 		return c.UID, sysOf(info).gid
 	}
 	return c.UID, c.GID
@@ -127,7 +127,7 @@ func (t *Tree) own(f *os.File, a Attr) {
 }
 
 func (t *Tree) ownPath(p string, a Attr) {
-	if f, _, err := t.disk.Open(p, os.O_RDONLY); err == nil {
+	if f, _, err := t.openFile(p, os.O_RDONLY); err == nil {
 		a.Mode = a.Mode&0o666 | 0o200
 		t.own(f, a)
 		f.Close()

@@ -126,7 +126,7 @@ func (m *master) prepareRenumbering() (*renumbering, error) {
 	if err != nil || audience == nil {
 		return r, err
 	}
-	f, info, err := t.disk.Open(m.path, os.O_RDONLY)
+	f, info, err := t.openFile(m.path, os.O_RDONLY)
 	if err != nil {
 		return nil, err
 	}

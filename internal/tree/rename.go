@@ -62,7 +62,7 @@ func (t *Tree) moveByCopy(source target, to string, a Attr, c Caller) error {
 			err = m.put(at, data, a.Mode, c)
 		}()
 	case t.isJudged(to, c):
-		_, statErr := t.disk.Root.Lstat(to)
+		_, statErr := t.root.Lstat(to)
 		if err = t.saveReal(to, saving{data, c, true, -1}); err == nil && statErr != nil && c.Restores() {
 			_ = t.SetAttr(to, Changes{Mode: &a.Mode, MTime: a.MTime}) // it may have been dropped as stale
 		}
@@ -76,7 +76,7 @@ func (t *Tree) moveByCopy(source target, to string, a Attr, c Caller) error {
 		if a.Class != Plain || isBackupName(to, source.path) && len(t.holders(source.path)) > 0 {
 			return nil
 		}
-		return t.disk.Root.Remove(source.path)
+		return t.root.Remove(source.path)
 	}
 	source.master.mu.Lock()
 	defer source.leave()
@@ -162,7 +162,7 @@ func (t *Tree) renameReal(from, to string, c Caller) error {
 	defer t.folders.touch(path.Dir(from))
 	defer t.folders.touch(path.Dir(to))
 	t.expire(to)
-	info, err := t.disk.Root.Lstat(from)
+	info, err := t.root.Lstat(from)
 	if err != nil {
 		return err
 	}
@@ -170,7 +170,7 @@ func (t *Tree) renameReal(from, to string, c Caller) error {
 		if isMXFName(path.Base(to)) {
 			t.arrived(to, c)
 		}
-		return t.disk.Root.Rename(from, to)
+		return t.root.Rename(from, to)
 	}
 	if !isBackupName(to, from) {
 		return t.renameAsset(from, to)
@@ -180,7 +180,7 @@ func (t *Tree) renameReal(from, to string, c Caller) error {
 	if err != nil {
 		return err
 	}
-	if err := t.disk.Root.Remove(to); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if err := t.root.Remove(to); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
 	return t.writeReal(to, data, info.Mode()|0o200, c)
@@ -198,7 +198,7 @@ func (t *Tree) renameAsset(from, to string) error {
 			}
 		}
 	}
-	if err := t.disk.Root.Rename(from, to); err != nil {
+	if err := t.root.Rename(from, to); err != nil {
 		return err
 	}
 	for i, h := range holders {
@@ -206,7 +206,7 @@ func (t *Tree) renameAsset(from, to string) error {
 			continue
 		}
 		if err := t.rewrite(h.dir, func(*delivery.Package) ([]delivery.File, error) { return moves[i], nil }); err != nil {
-			return errors.Join(err, t.disk.Root.Rename(to, from))
+			return errors.Join(err, t.root.Rename(to, from))
 		}
 	}
 	return nil
@@ -237,11 +237,11 @@ func (t *Tree) renameDir(from, to string, isMaster bool) error {
 		err = t.renameAsset(from, to)
 	} else {
 		// os.Root refuses to replace even an empty folder, which rename(2) does.
-		if info, statErr := t.disk.Root.Lstat(to); statErr == nil && info.IsDir() {
-			err = t.disk.Root.Remove(to)
+		if info, statErr := t.root.Lstat(to); statErr == nil && info.IsDir() {
+			err = t.root.Remove(to)
 		}
 		if err == nil {
-			err = t.disk.Root.Rename(from, to)
+			err = t.root.Rename(from, to)
 		}
 	}
 	if err != nil {

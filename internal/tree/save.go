@@ -92,7 +92,7 @@ func (m *master) mayWrite() error {
 	if m.isNew() {
 		return nil
 	}
-	f, _, err := m.tree.disk.Open(m.path, os.O_RDWR)
+	f, _, err := m.tree.openFile(m.path, os.O_RDWR)
 	if err != nil {
 		return fmt.Errorf("the file cannot be written: %w", err)
 	}

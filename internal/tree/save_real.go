@@ -15,7 +15,7 @@ import (
 
 // isJudged reports whether what is written to the real path p has to be judged as a whole before it is stored.
 func (t *Tree) isJudged(p string, c Caller) bool {
-	info, err := t.disk.Root.Lstat(p)
+	info, err := t.root.Lstat(p)
 	if slices.Contains(listNames, path.Base(p)) && (c.Restores() || err != nil && t.showsList(p, c)) {
 		return true
 	}
@@ -31,7 +31,7 @@ func (t *Tree) isListedDocument(p string, info fs.FileInfo) bool {
 func (t *Tree) saveReal(p string, s saving) error {
 	t.folders.touch(path.Dir(p))
 	like, err := t.StatFor(p, s.caller)
-	if info, statErr := t.disk.Root.Lstat(p); statErr == nil {
+	if info, statErr := t.root.Lstat(p); statErr == nil {
 		like, err = t.realAttr(p, info), nil
 	}
 	if err != nil {
@@ -130,7 +130,7 @@ func (t *Tree) judgeAdoption(dir, name string, text []byte) (func() error, error
 		// A real file of the same name is never overwritten.
 		files = slices.DeleteFunc(files, func(f delivery.File) bool { return f.Path == volumeName && t.versionAt(join(dir, f.Path)).Size > 0 })
 		for _, f := range files {
-			if _, statErr := t.disk.Root.Lstat(join(dir, f.Path)); statErr == nil {
+			if _, statErr := t.root.Lstat(join(dir, f.Path)); statErr == nil {
 				return nil, errors.New("the package would overwrite the folder's own " + f.Path)
 			}
 		}

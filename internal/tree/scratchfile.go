@@ -61,9 +61,9 @@ func (m *master) openMediaCopy(at target, flags int, mode fs.FileMode, c Caller)
 			return nil, ErrBusy
 		}
 		name := journal.IncomingName(m.path)
-		_ = m.tree.disk.Root.Remove(name) // what an interrupted copy left
+		_ = m.tree.root.Remove(name) // what an interrupted copy left
 		var err error
-		if incoming, err = m.tree.disk.Root.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600); err != nil {
+		if incoming, err = m.tree.root.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600); err != nil {
 			return nil, err
 		}
 		m.receiving++
@@ -79,7 +79,7 @@ func (m *master) discard(s *scratch) {
 		s.incoming.Close()
 		s.incoming, s.sink = nil, true
 		m.receiving--
-		_ = m.tree.disk.Root.Remove(journal.IncomingName(m.path)) // gone already if it was received
+		_ = m.tree.root.Remove(journal.IncomingName(m.path)) // gone already if it was received
 	}
 }
 
@@ -92,7 +92,7 @@ func (m *master) takeMedia(s *scratch, c Caller) error {
 	if s.size == 0 {
 		return nil
 	}
-	if err := m.tree.disk.Root.Chtimes(journal.IncomingName(m.path), time.Time{}, s.mtime); err != nil {
+	if err := m.tree.root.Chtimes(journal.IncomingName(m.path), time.Time{}, s.mtime); err != nil {
 		return err
 	}
 	return m.receive(s.incoming, c)

@@ -82,7 +82,7 @@ func (m *master) hashForSeal() (bool, error) {
 	if w.baselines != nil && len(m.clock.Hash) == sha1.Size {
 		return true, nil
 	}
-	f, info, err := m.tree.disk.Open(m.path, os.O_RDONLY)
+	f, info, err := m.tree.openFile(m.path, os.O_RDONLY)
 	if err != nil {
 		return false, err
 	}

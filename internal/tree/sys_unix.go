@@ -85,10 +85,10 @@ func (t *Tree) attributesOf(p string, write bool) (*os.File, error) {
 		}
 		p = at.master.path
 	}
-	if info, err := t.disk.Root.Lstat(p); err != nil || !info.IsDir() && !info.Mode().IsRegular() {
+	if info, err := t.root.Lstat(p); err != nil || !info.IsDir() && !info.Mode().IsRegular() {
 		return nil, errors.ErrUnsupported
 	}
-	return t.disk.Root.OpenFile(p, os.O_RDONLY|unix.O_NONBLOCK, 0)
+	return t.root.OpenFile(p, os.O_RDONLY|unix.O_NONBLOCK, 0)
 }
 
 // Xattr runs do on the descriptor of the real file behind p, for its user.* extended attributes.
@@ -107,7 +107,7 @@ func (t *Tree) Xattr(p, name string, write bool, do func(fd int) error) error {
 
 // Statfs describes the file system that holds the source.
 func (t *Tree) Statfs(into *syscall.Statfs_t) error {
-	f, err := t.disk.Root.Open(".")
+	f, err := t.root.Open(".")
 	if err != nil {
 		return err
 	}
@@ -117,12 +117,12 @@ func (t *Tree) Statfs(into *syscall.Statfs_t) error {
 
 // setLinkTimes sets the times of a symbolic link itself.
 func (t *Tree) setLinkTimes(p string, c Changes) error {
-	dir, err := t.disk.Root.Open(filepath.Dir(p))
+	dir, err := t.root.Open(filepath.Dir(p))
 	if err != nil {
 		return err
 	}
 	defer dir.Close()
-	info, err := t.disk.Root.Lstat(p)
+	info, err := t.root.Lstat(p)
 	if err != nil {
 		return err
 	}

@@ -22,9 +22,10 @@ import (
 	"sync"
 	"time"
 
+	"github.com/mxffs/mxffs/internal/cache"
 	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/journal"
-	"github.com/mxffs/mxffs/internal/memo"
+	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/regxml"
 )
@@ -59,7 +60,7 @@ var (
 	ErrNotEmpty   = errors.New("an MXF file is not removed through its directory")
 	ErrStale      = errors.New("another program has changed the file since this text was read; read it again")
 	ErrBusy       = journal.ErrBusy
-	ErrNotRegular = journal.ErrNotRegular
+	ErrNotRegular = source.ErrNotRegular
 	ErrTooLarge   = errors.New("too large for a document")
 )
 
@@ -69,8 +70,9 @@ type Tree struct {
 	dir  string // the folder's absolute path
 	only string // the one file shown, if the source is a file
 	disk *journal.Disk
+	root *os.Root
 	top  top
-	memo *memo.Store
+	memo *cache.Store
 	lock io.Closer
 	// reader, if set, stands between views and their files. Tests count reads with it.
 	reader func(io.ReaderAt) io.ReaderAt
@@ -95,8 +97,8 @@ type Tree struct {
 }
 
 // Open opens a folder or an MXF file. It reads nothing yet.
-func Open(source string, o Options) (*Tree, error) {
-	dir, err := filepath.Abs(source)
+func Open(local string, o Options) (*Tree, error) {
+	dir, err := filepath.Abs(local)
 	if err == nil {
 		dir, err = filepath.EvalSymlinks(dir)
 	}
@@ -108,13 +110,13 @@ func Open(source string, o Options) (*Tree, error) {
 		return nil, err
 	}
 	t := &Tree{
-		Options: o, dir: dir, memo: memo.Open(o.CacheDir), masters: map[string]*master{}, active: map[*master]struct{}{},
+		Options: o, dir: dir, memo: cache.Open(o.CacheDir), masters: map[string]*master{}, active: map[*master]struct{}{},
 		altered: map[*master]struct{}{}, writers: map[string]int{}, slots: make(chan struct{}, 4), closing: make(chan struct{}),
 	}
 	if !info.IsDir() {
 		t.dir, t.only = filepath.Dir(dir), filepath.Base(dir)
 		if !info.Mode().IsRegular() || info.Size() == 0 {
-			return nil, fmt.Errorf("%s is neither a folder nor an MXF file", source)
+			return nil, fmt.Errorf("%s is neither a folder nor an MXF file", local)
 		}
 	}
 	t.setDefaults()
@@ -122,7 +124,12 @@ func Open(source string, o Options) (*Tree, error) {
 	if err != nil {
 		return nil, err
 	}
-	t.disk = &journal.Disk{Root: root, Before: o.BeforeWrite}
+	folder, err := source.OpenFolder(t.dir)
+	if err != nil {
+		root.Close()
+		return nil, err
+	}
+	t.root, t.disk = root, &journal.Disk{Folder: folder, Before: o.BeforeWrite}
 	if t.top, err = describeTop(t.dir); err == nil && o.Writable {
 		t.lock, err = claim(t.dir, t.only != "")
 	}
@@ -189,5 +196,15 @@ func (t *Tree) release() {
 	if t.lock != nil {
 		t.lock.Close()
 	}
-	t.disk.Root.Close()
+	t.root.Close()
+	t.disk.Folder.Close()
+}
+
+func (t *Tree) openFile(p string, flag int) (*os.File, fs.FileInfo, error) {
+	f, _, err := t.disk.Folder.OpenFile(p, flag)
+	if err != nil {
+		return nil, nil, err
+	}
+	info, err := f.Stat()
+	return f, info, err
 }

@@ -74,7 +74,7 @@ func (m *master) open() *view {
 }
 
 func (v *view) load(m *master) error {
-	file, info, err := m.tree.disk.Open(m.path, os.O_RDONLY)
+	file, info, err := m.tree.openFile(m.path, os.O_RDONLY)
 	if err != nil {
 		return err
 	}

@@ -213,7 +213,7 @@ func (m *master) begin() (*work, error) {
 		return nil, fmt.Errorf("cannot start a journal beside the file: %w", err)
 	}
 	// Another writer may have finished between our last look and our lock.
-	if info, err := t.disk.Root.Lstat(m.path); err == nil && !m.isCurrent(versionOf(info)) || err != nil && m.version.Size != 0 {
+	if info, err := t.root.Lstat(m.path); err == nil && !m.isCurrent(versionOf(info)) || err != nil && m.version.Size != 0 {
 		return nil, errors.Join(ErrStale, log.Remove())
 	}
 	m.work, m.trace = newWork(log, true), [2]int64{}

@@ -1,4 +1,4 @@
-package memo
+package cache
 
 import (
 	"fmt"
@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"github.com/mxffs/mxffs/internal/testenv"
+
+	"github.com/mxffs/mxffs/internal/source"
 )
 
 func put(s *Store, name string, latest int64) {
@@ -27,7 +29,7 @@ func TestEntriesOutliveTheStoreWhateverTheirNames(t *testing.T) {
 	dir := t.TempDir()
 	s, names := Open(dir), []string{"", "a.mxf", "tab\tand\nnewline", "\xff", "\xfe", `"é"`}
 	entry := func(i int) Entry {
-		return Entry{Version: Version{Size: int64(i), Inode: 1<<64 - 1}, Saved: []Run{{1, 2, 3}}, Rendered: map[string]Rendering{"CPL.xml": {1<<63 + 1, 5}}, Hash: []byte{0, 255}}
+		return Entry{Version: source.Version{Size: int64(i), Inode: 1<<64 - 1}, Saved: []Run{{1, 2, 3}}, Rendered: map[string]Rendering{"CPL.xml": {1<<63 + 1, 5}}, Hash: []byte{0, 255}}
 	}
 	for i, name := range names {
 		s.Put("/delivery", name, entry(i))
@@ -90,16 +92,6 @@ func TestManyFoldersAtOnceAreBoundedAndKept(t *testing.T) {
 	for i := range maxLogs + 20 {
 		if e, ok := s.Get(fmt.Sprint(i), "x"); !ok || e.Latest != int64(i) || len(s.logs) > maxLogs {
 			t.Fatalf("folder %d: %+v, with %d logs held", i, e, len(s.logs))
-		}
-	}
-}
-
-func TestSameContent(t *testing.T) {
-	for other, want := range map[Version]bool{
-		{}: true, {Size: 1}: false, {MTime: 1}: false, {Inode: 1}: true, {CTime: 1}: false, {CTime: 1, Access: [4]uint32{0o600}}: true,
-	} {
-		if (Version{}).SameContent(other) != want {
-			t.Errorf("%+v: want %v", other, want)
 		}
 	}
 }

@@ -1,10 +1,10 @@
-// Package memo remembers, between runs, each document's modification time and
+// Package cache remembers, between runs, each document's modification time and
 // each file's hash. Losing it costs time only: hashes are computed again, and
 // documents take the time of their file, which is never earlier.
 //
 // There is one log for each source folder, with a line of JSON for each entry;
 // the last line for a name counts. Several processes can append to it.
-package memo
+package cache
 
 import (
 	"bytes"
@@ -16,30 +16,16 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
+
+	"github.com/mxffs/mxffs/internal/source"
 )
-
-// Version is the state of a file that an entry is about.
-type Version struct {
-	Size  int64  `json:"size"`
-	MTime int64  `json:"mtime"`
-	CTime int64  `json:"ctime"`
-	Inode uint64 `json:"inode"`
-	// Access is the mode, owner, group and link count. A change of these explains a change of CTime.
-	Access [4]uint32 `json:"access"`
-}
-
-// SameContent reports whether nothing suggests that the file's bytes differ between the two.
-// A new inode number alone does not: remote storage makes them up as it goes.
-func (v Version) SameContent(w Version) bool {
-	return v.Size == w.Size && v.MTime == w.MTime && (v.CTime == w.CTime || v.Inode == w.Inode && v.Access != w.Access)
-}
 
 // Entry is what is remembered of one file. Times are in nanoseconds since 1970.
 type Entry struct {
-	Version Version `json:"version"`
-	File    int64   `json:"file"`   // the time shown for the file itself
-	Base    int64   `json:"base"`   // of stored documents that no save has changed
-	Latest  int64   `json:"latest"` // the latest time given to anything
+	Version source.Version `json:"version"`
+	File    int64          `json:"file"`   // the time shown for the file itself
+	Base    int64          `json:"base"`   // of stored documents that no save has changed
+	Latest  int64          `json:"latest"` // the latest time given to anything
 	// Saved holds the times of stored documents that saves have changed.
 	Saved []Run `json:"saved,omitempty"`
 	// Rendered holds the times of documents that are made on demand, by name.
