@@ -19,6 +19,14 @@ type Lists struct {
 	Warnings                        []string // the files that are not in the CPL, and why
 }
 
+// ListNames are the names of a synthesized package's lists.
+var ListNames = []string{assetMapName, cplName, pklName, volumeIndexName}
+
+// Named returns the list that has one of ListNames.
+func (l Lists) Named(name string) []byte {
+	return [...][]byte{l.AssetMap, l.CPL, l.PKL, l.VolumeIndex}[slices.Index(ListNames, name)]
+}
+
 const creator = "mxffs"
 
 // Synthesize makes a package of the track files. The result depends on nothing

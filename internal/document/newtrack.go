@@ -1,0 +1,110 @@
+package document
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"maps"
+	"slices"
+
+	"github.com/mxffs/mxffs/internal/structural"
+	"github.com/mxffs/mxffs/isxd"
+	"github.com/mxffs/mxffs/mxf"
+)
+
+// NewTrack is an ISXD track file that is yet to be written.
+type NewTrack struct {
+	Header  *mxf.Header
+	Frames  iter.Seq2[[]byte, error]
+	Statics map[uint32][]byte
+}
+
+// Complete makes the header describe a track of count frames, the first of which is given, and its static documents.
+func (t *NewTrack) Complete(count int64, first []byte) {
+	facts := structural.Describe(t.Header)
+	if facts.Duration >= 0 && facts.Duration != count {
+		structural.SetDuration(t.Header, count)
+	}
+	if root, err := isxd.RootOf(first); facts.Namespace == "" && err == nil {
+		structural.ISXDNamespaceURI.Put(facts.Descriptor, []byte(root.Namespace))
+	}
+	for _, id := range isxd.Statics(t.Header) {
+		if t.Statics[id] == nil {
+			isxd.RemoveStatic(t.Header, id)
+		}
+	}
+	for _, id := range slices.Sorted(maps.Keys(t.Statics)) {
+		root, _ := isxd.RootOf(t.Statics[id])
+		isxd.AddStatic(t.Header, id, root.Namespace)
+	}
+}
+
+// Write writes the file.
+func (t *NewTrack) Write(to io.WriterAt) error { return isxd.Write(to, t.Header, t.Frames, t.Statics) }
+
+// AdmitNewFrame judges a frame of a new track file, and returns it as it is to be stored.
+func AdmitNewFrame(text []byte, root isxd.Root) ([]byte, error) {
+	if text, err := isxd.Admit(text, nil, root); err != nil || root.Namespace != "" {
+		return text, err
+	}
+	return nil, errors.New("1:1: the root element needs a namespace (ST 2067-202 section 8.3)")
+}
+
+// NeedsMedia returns why the file of that name cannot be made from its XML alone, or "".
+func NeedsMedia(facts structural.Facts, name string) string {
+	essence := 0
+	for _, t := range facts.Tracks {
+		if t.IsEssence() {
+			essence++
+		}
+	}
+	if facts.Kind == structural.ISXD && !facts.Encrypted && essence <= 1 {
+		return ""
+	}
+	return fmt.Sprintf("its %s essence is not in the documents, and the media file %s/%s is missing; archive with --media", facts.Kind, name, name)
+}
+
+// GatherNew is Gather for a file that does not exist yet. The track is nil while
+// something holds it up or, with patient, while the header promises more than has come.
+func (f *File) GatherNew(patient bool) (*Batch, *NewTrack, error) {
+	p, b := f.Pending, &Batch{HeldAll: true}
+	facts := structural.Describe(p.Header)
+	if b.Held = NeedsMedia(facts, f.Name); b.Held != "" {
+		return b, nil, nil
+	}
+	var count uint32
+	if count, b.Held = (frames{}).extent(f); b.Held != "" {
+		return b, nil, nil
+	}
+	t := &NewTrack{Header: p.Header.Clone(), Statics: map[uint32][]byte{}}
+	for _, id := range f.List(Statics).Others {
+		var err error
+		if t.Statics[id.at.n], err = f.Text(id); err != nil {
+			return nil, nil, err
+		}
+	}
+	if patient && (int64(count) < facts.Duration || len(t.Statics) < len(isxd.Statics(p.Header))) {
+		return b, nil, nil
+	}
+	first, err := f.Text(Frames.Child(0))
+	if err != nil {
+		return nil, nil, err
+	}
+	t.Complete(int64(count), first)
+	b = &Batch{Changes: slices.Collect(p.All()), Header: p.Header, Edit: mxf.Edit{Header: t.Header}, Reshapes: true}
+	texts := p.Texts
+	t.Frames = func(yield func([]byte, error) bool) {
+		var text []byte
+		for _, c := range b.Changes {
+			if c.ID != Frames.Child(c.at.n) || c.Removed {
+				continue
+			}
+			text = slices.Grow(text[:0], int(c.Length))[:c.Length]
+			if _, err := texts.ReadAt(text, c.Offset); !yield(text, err) || err != nil {
+				return
+			}
+		}
+	}
+	return b, t, nil
+}
