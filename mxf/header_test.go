@@ -131,7 +131,9 @@ func TestOtherProgramsShowTheNewName(t *testing.T) {
 			after, _ := edited(t, data, mxf.Edit{Header: named(t, data, structural.UTF16("Renamed "+strings.Repeat("x", 900))), Rebuild: true})
 			probe := func(data []byte, args ...string) string {
 				out, err := testenv.Run(testenv.Tool(t, "ffprobe"), append(args, "-v", "quiet", saved(t, data))...)
-				must(t, err)
+				if must(t, err); out == "" {
+					t.Fatalf("ffprobe %v shows nothing", args)
+				}
 				return out
 			}
 			packets := []string{"-show_entries", "packet=pts,size,data_hash", "-show_data_hash", "CRC32"}

@@ -129,14 +129,26 @@ func reverseProperties(object *etree.Element) {
 }
 
 func TestSavingTheSameValuesChangesNoByte(t *testing.T) {
+	tried, changed := map[string]bool{}, map[string]bool{"unchanged": true}
 	test := func(t *testing.T, _ string, h *mxf.Header) {
 		text := marshal(t, h)
 		for name, spell := range spellings {
-			t.Run(name, func(t *testing.T) { wantSameBytes(t, h, apply(t, h, spell(text))) })
+			spelled := spell(text)
+			changed[name] = changed[name] || spelled != text
+			t.Run(name, func(t *testing.T) { wantSameBytes(t, h, apply(t, h, spelled)) })
 		}
 	}
 	t.Run("sample", func(t *testing.T) { test(t, "", sample(t)) })
-	eachCorpusFile(t, test)
+	eachCorpusFile(t, func(t *testing.T, name string, h *mxf.Header) {
+		tried[name] = true
+		test(t, name, h)
+	})
+	// Some spellings need a certain file, which -run may have left out.
+	for name := range spellings {
+		if !changed[name] && len(tried) == len(testenv.Corpus(t)) {
+			t.Errorf("the spelling %q changes no document", name)
+		}
+	}
 }
 
 // withoutOffsets drops the file offsets in Avid's root set and directory, which follow the layout.

@@ -105,9 +105,9 @@ func TestEachRuleIsReported(t *testing.T) {
 			s := packagedSite(t, append(pictureAndSound(), standIn("data.mxf", structural.ISXD, 48)), test.flavor)
 			s.edit(test.file, test.from, test.to)
 			contains(t, s.findings(test.severity), test.want)
-			_, err := testenv.Run(testenv.Tool(t, "xmllint"), "--nonet", "--noout", "--schema", testenv.Shared(t, "schemas/all.xsd"), s.dir+"/"+test.file)
-			if (err != nil) != test.schema {
-				t.Errorf("xmllint: %v", err)
+			out, err := testenv.Run(testenv.Tool(t, "xmllint"), "--nonet", "--noout", "--schema", testenv.Shared(t, "schemas/all.xsd"), s.dir+"/"+test.file)
+			if (err != nil) != test.schema || test.schema && !strings.Contains(out, test.file+" fails to validate") {
+				t.Errorf("xmllint: %v\n%s", err, out)
 			}
 		})
 	}

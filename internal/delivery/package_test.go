@@ -63,6 +63,9 @@ func TestListsAreReadAndKeptAsPeopleSaveThem(t *testing.T) {
 	for name, form := range storedForms {
 		t.Run(name, func(t *testing.T) {
 			s, plain := packagedSite(t, tracks, DCP), packagedSite(t, tracks, DCP)
+			if cpl := s.read(cplName); bytes.Equal(form(cpl), cpl) {
+				t.Fatal("the form leaves the CPL as it is")
+			}
 			s.restore(form)
 			for _, each := range []site{s, plain} {
 				if skipped := each.reseal(Policy{}, each.alter("été.mxf", nil)); skipped != "" || each.findings(Error) != "" {

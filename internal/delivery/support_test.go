@@ -308,10 +308,5 @@ func refused(t testing.TB, err error, wants ...string) {
 // photon returns what Photon objects to in the package, sorted and without Ids.
 func (s site) photon() []string {
 	s.Helper()
-	out, _ := testenv.Run(testenv.Peer(s, "IMPAnalyzer"), s.dir) // it fails when it finds errors
-	contains(s, out, "CPL", "ASSETMAP.xml has")
-	out = regexp.MustCompile(`[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}`).ReplaceAllString(out, "ID")
-	found := regexp.MustCompile(`(ERROR|WARNING|FATAL)-.*`).FindAllString(out, -1)
-	slices.Sort(found)
-	return found
+	return testenv.Photon(s, s.dir)
 }

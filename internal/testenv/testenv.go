@@ -64,6 +64,9 @@ func Corpus(t testing.TB) []string {
 		return err
 	})
 	Must(t, err)
+	if len(names) == 0 {
+		t.Fatal("the corpus holds no MXF file")
+	}
 	return names
 }
 
@@ -98,6 +101,7 @@ func Run(program string, args ...string) (string, error) {
 }
 
 // Checker runs one of the shared checkers: mxfcheck, regxml-diff or deliverycheck.
+// An error means that it found faults. If it crashes, the test ends.
 func Checker(t testing.TB, name string, args ...string) (string, error) {
 	t.Helper()
 	script := Shared(t, "tools/"+name)
@@ -105,7 +109,11 @@ func Checker(t testing.TB, name string, args ...string) (string, error) {
 		Tool(t, "xmllint")
 		Tool(t, "xmlsec1")
 	}
-	return Run(Tool(t, "python3"), append([]string{"-B", script}, args...)...)
+	out, err := Run(Tool(t, "python3"), append([]string{"-B", script}, args...)...)
+	if !checkerVerdict(out, err) {
+		t.Fatalf("%s %s gave no verdict: %v\n%s", name, strings.Join(args, " "), err, out)
+	}
+	return out, err
 }
 
 // Passes fails the test unless the shared checker finds nothing. It returns what the checker printed.
