@@ -47,7 +47,7 @@ func TestAGapIsNeverApplied(t *testing.T) {
 		rm mnt/a.mxf/frames/000004.xml
 		fails 'gap at frames/000004.xml' mxffs sync mnt
 		mxffs status mnt | has 'stuck: a.mxf: there is a gap'
-		kept=$( (mxffs unmount mnt 2>&1 || true) | sed -n 's/.*(kept in \(.*\))/\1/p')
+		kept=$(anyhow mxffs unmount mnt | sed -n 's/.*(kept in \(.*\))/\1/p')
 		has '<Number>1<' "$kept/frames/000012.xml"
 		cmp original.mxf src/a.mxf; is "$(ls -A src)" a.mxf`)
 }
@@ -55,13 +55,13 @@ func TestAGapIsNeverApplied(t *testing.T) {
 func TestRemovingADirectoryLosesNothing(t *testing.T) {
 	newSite(t, "rsync").run(`
 		mxffs mount --rw --media src mnt
-		rm -rf mnt/isxd.mxf mnt/sound.mxf mnt/subtitles.mxf 2>/dev/null || true
+		anyhow rm -rf mnt/isxd.mxf mnt/sound.mxf mnt/subtitles.mxf
 		fails 'an empty track is never written' mxffs sync mnt
 		mxffs unmount mnt
 		diff -r "$SAMPLE" src
 		rm src/*.xml; mkdir empty
 		mxffs mount --rw src mnt
-		rsync -a --delete empty/ mnt/ || true
+		anyhow rsync -a --delete empty/ mnt/
 		mxffs unmount mnt
 		for file in "$SAMPLE"/*.mxf; do cmp "$file" "src/${file##*/}"; done`)
 }
@@ -114,7 +114,8 @@ func TestAWholeTrackMovesToANewNamespace(t *testing.T) {
 		sed -i "$move" mnt/isxd.mxf/header.xml mnt/isxd.mxf/frames/00000?.xml
 		fails 'frames/000010.xml is still in urn:example:mxffs:sample' mxffs sync mnt
 		diff -r -x '.*' "$SAMPLE" src
-		sed -i "$move" mnt/isxd.mxf/frames/*.xml
+		# The first ten have moved, and are saved as they are.
+		command sed -i "$move" mnt/isxd.mxf/frames/*.xml
 		mxffs sync mnt
 		mxffs check src
 		has urn:example:next src/CPL.xml`)
@@ -145,7 +146,7 @@ func TestManyFramesCauseFewRebuilds(t *testing.T) {
 		find mnt/a.mxf/frames -name '*.xml' -exec sed -i.bak 's/<Level>/&1/' {} +
 		is "$(cat mnt/a.mxf/frames/*.bak | sha1sum)" "$(mxffs export original.mxf was; cat was/*/frames/* | sha1sum)"
 		mxffs unmount mnt
-		[ "$(cat home/.local/state/mxffs/log/* | grep -c msg=rebuilt)" -le 5 ]
+		rebuilds=$(cat home/.local/state/mxffs/log/* | grep -c msg=rebuilt); [ $rebuilds -le 5 ]
 		mxffs export src now
 		is "$(grep -rl '<Level>1' now/a.mxf/frames | wc -l)" ` + strconv.Itoa(frames) + `
 		mxffs check src`)

@@ -137,15 +137,15 @@ func TestSedOnDolbyFramesReachesTheFile(t *testing.T) {
 	s.run(`
 		file=ISXD_TEST_1_01_dovi_isxd.mxf
 		mxffs mount --rw src mnt
-		sed -i '$a<!-- a longer frame -->' mnt/$file/frames/000005.xml
+		sed -i '$s/$/\n<!-- a longer frame -->/' mnt/$file/frames/000005.xml
 		sed -i 's/^ *//' mnt/$file/frames/000700.xml
 		cp mnt/$file/frames/000005.xml mnt/$file/frames/000700.xml .
 		# The CPL's hash was wrong before, which is told but is not this edit's fault.
 		mxffs sync mnt 2>&1 | has 'warning: '
 		mxfcheck --edit "$CORPUS/imf/isxd-dolby/$file" src/$file
-		is "$(diff <(mxfcheck --frames "$CORPUS/imf/isxd-dolby/$file") <(mxfcheck --frames src/$file) | grep '^>' | cut -d' ' -f2,4 | xargs)" \
+		is "$(anyhow diff <(mxfcheck --frames "$CORPUS/imf/isxd-dolby/$file") <(mxfcheck --frames src/$file) | grep '^>' | cut -d' ' -f2,4 | xargs)" \
 			"5 $(sha1sum < 000005.xml | cut -c-40) 700 $(sha1sum < 000700.xml | cut -c-40)"
-		(deliverycheck src || true) | lacks $file`)
+		fails 'CPL_ISXD_TEST_1.xml: hash' deliverycheck src; anyhow deliverycheck src | lacks $file`)
 	s.judge("as-02-unwrap", `mkdir out; as-02-unwrap src/*.mxf out/; cmp out/*000005.* 000005.xml; cmp out/*000700.* 000700.xml`)
 }
 

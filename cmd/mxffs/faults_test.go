@@ -197,7 +197,7 @@ func TestAForeignJournalIsNeverApplied(t *testing.T) {
 		mxffs mount --rw src mnt
 		cp mnt/a.mxf/frames/000001.xml mnt/a.mxf/frames/000009.xml
 		chmod 640 src/a.mxf; cp src/.a.mxf.mxffs-journal journal
-		mxffs unmount mnt || true
+		anyhow mxffs unmount mnt
 		cp "$SAMPLE/isxd.mxf" src/a.mxf; cp journal src/.a.mxf.mxffs-journal
 		mxffs mount --rw src mnt
 		fails 'does not belong to the file' mxffs sync mnt

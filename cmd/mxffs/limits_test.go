@@ -57,7 +57,7 @@ func TestFilesPastALimitAreRefusedUnderAMemoryCap(t *testing.T) {
 
 func TestSavesPastALimitAreRefusedUnderAMemoryCap(t *testing.T) {
 	newSite(t).run(memoryCap + `
-		repeat() { head -n "$2" < <(yes "$1") | tr -d '\n'; }
+		repeat() { head -n "$2" < <(yes "$1" || true) | tr -d '\n'; }
 		frame() { echo '<Frame xmlns="urn:example:mxffs:sample">'; cat; echo '</Frame>'; }
 		{ repeat '<a>' 100000; repeat '</a>' 100000; } | frame > deep
 		repeat "$(repeat x 1024)" 66000 | frame > large

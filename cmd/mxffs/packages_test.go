@@ -3,15 +3,30 @@
 package main
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
 	"github.com/mxffs/mxffs/internal/delivery/testchain"
+	"github.com/mxffs/mxffs/internal/testenv"
 )
 
-// photon defines a function that prints the kinds of error that Photon finds in a package, without Ids and names.
-const photon = `photon() { (IMPAnalyzer "$1" 2>&1 || true) | (grep -E 'ERROR-|FATAL' || true) | sed -E 's/[0-9a-f-]{36}//g; s/.*(ERROR-|FATAL)//' | cut -c-60 | sort -u; }
-`
+// photonFindsNoMoreThanIn fails if Photon finds a kind of error in src that it does not find in a package of the corpus.
+func (s *site) photonFindsNoMoreThanIn(name string) {
+	s.t.Run("IMPAnalyzer", func(t *testing.T) {
+		// The start of a finding tells its kind; names of files come later.
+		kind := func(finding string) string { return fmt.Sprintf("%.66s", finding) }
+		known := map[string]bool{}
+		for _, finding := range testenv.Photon(t, testenv.Shared(t, "corpus/"+name)) {
+			known[kind(finding)] = true
+		}
+		for _, finding := range testenv.Photon(t, s.path("src")) {
+			if !known[kind(finding)] && !strings.HasPrefix(finding, "WARNING") {
+				t.Error(finding)
+			}
+		}
+	})
+}
 
 func TestACorrectedLanguageCarriesThrough(t *testing.T) {
 	s := newSite(t).from("imf/htj2k")
@@ -21,7 +36,7 @@ func TestACorrectedLanguageCarriesThrough(t *testing.T) {
 		mxffs sync mnt
 		has 'RFC5646SpokenLanguage>de<' src/CPL_*.xml; lacks 'RFC5646SpokenLanguage>en<' mnt/CPL_*.xml
 		deliverycheck src; deliverycheck mnt/AUDIO_*.mxf`)
-	s.judge("IMPAnalyzer", photon+`is "$(comm -13 <(photon "$CORPUS/imf/htj2k") <(photon src))" ''`)
+	s.photonFindsNoMoreThanIn("imf/htj2k")
 }
 
 func TestEverySoundPackageStaysSound(t *testing.T) {
@@ -38,8 +53,8 @@ func TestEverySoundPackageStaysSound(t *testing.T) {
 				sed -i 's/<Issuer[^>]*>/&Edited /' mnt/[cC][pP][lL]_*.xml
 				mxffs unmount mnt
 				deliverycheck src; mxffs check src
-				is "$(cat src/*.xml | grep -c 'SignatureValue>')" "$(cat "$CORPUS"/` + name + `/*.xml | grep -c 'SignatureValue>' | sed 's/^[1-9].*/2/')"
-				lacks "$(sed -n 2p ` + key + `)" home/.local/state/mxffs/log/*`)
+				if grep -q 'SignatureValue>' "$CORPUS"/` + name + `/*.xml; then is "$(cat src/*.xml | grep -c 'SignatureValue>')" 2; else lacks 'SignatureValue>' src/*.xml; fi
+				lacks "$(command sed -n 2p ` + key + `)" home/.local/state/mxffs/log/*`)
 		})
 	}
 }
@@ -71,7 +86,7 @@ func TestOneSaveTurnsLooseFilesIntoAPackage(t *testing.T) {
 				mxffs unmount mnt
 				has 'My title' src/CPL.xml; deliverycheck src; mxffs check src`)
 			if strings.HasPrefix(name, "imf") {
-				s.judge("IMPAnalyzer", photon+`is "$(comm -13 <(photon "$CORPUS/`+name+`") <(photon src))" ''`)
+				s.photonFindsNoMoreThanIn(name)
 			}
 		})
 	}
@@ -80,7 +95,7 @@ func TestOneSaveTurnsLooseFilesIntoAPackage(t *testing.T) {
 func TestDamageIsFoundAndNeverSealedIn(t *testing.T) {
 	newSite(t).run(`
 		printf '\x01' | dd of=src/sound.mxf bs=1 seek=100000 conv=notrunc status=none
-		cmp -s "$SAMPLE/sound.mxf" src/sound.mxf && exit 1
+		fails differ cmp "$SAMPLE/sound.mxf" src/sound.mxf
 		fails 'sound.mxf: the SHA-1 hash is' mxffs check src
 		fails 'the packing list says' mxffs check src/sound.mxf
 		mxffs mount --rw src mnt
@@ -126,6 +141,7 @@ func TestSubfoldersAndSupplementalPackagesFollow(t *testing.T) {
 	newSite(t, "perl").run(`
 		mkdir all; mv src all/ov; cp -r all/ov all/vf; rm all/vf/*.mxf
 		perl -0pi -e 's|<Asset>(?:(?!</Asset>).)*\.mxf<.*?</Asset>||gs; s|<Length>\d+</Length>||g' all/vf/PKL.xml all/vf/ASSETMAP.xml
+		lacks '.mxf<' all/vf/PKL.xml all/vf/ASSETMAP.xml
 		mxffs mount --rw all mnt
 		mkdir mnt/ov/audio; mv mnt/ov/sound.mxf mnt/ov/audio/
 		sed -i 's|SpokenLanguage>en<|SpokenLanguage>de<|' mnt/ov/audio/sound.mxf/header.xml

@@ -6,9 +6,12 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"syscall"
 	"testing"
@@ -27,33 +30,36 @@ type site struct {
 	env []string
 }
 
-// prelude gives scripts the means to say what they expect.
-const prelude = `set -euo pipefail
-trap 'echo "failed at line $((LINENO - 9)): $BASH_COMMAND" >&2' ERR
-# fails TEXT COMMAND...: the command fails, and prints the text.
-fails() { local text=$1 out; shift; if out=$("$@" 2>&1); then echo "$* did not fail" >&2; return 1; fi; has "$text" <<<"$out"; }
-has() { local all; all=$(cat "${@:2}"); grep -qF -- "$1" <<<"$all" || { echo "no '$1' in: ${all:0:600}" >&2; return 1; }; }
-lacks() { local all; all=$(cat "${@:2}"); if grep -F -- "$1" <<<"$all" >&2; then echo "found '$1'" >&2; return 1; fi; }
-is() { [ "$1" = "$2" ] || { echo "got '$1', want '$2'" >&2; return 1; }; }
-# soon COMMAND...: it succeeds before long.
-soon() { for _ in $(seq 300); do "$@" >/dev/null 2>&1 && return; sleep 0.1; done; "$@"; }
-`
+// prelude starts every script, and keeps to its first line so that failures name the script's own lines.
+const prelude = `. "$PRELUDE"; `
 
 // newSite makes a site with a copy of the sample delivery in src.
 func newSite(t *testing.T, tools ...string) *site {
 	t.Helper()
 	testenv.FUSE(t)
+	s := emptySite(t, tools...)
+	must(t, os.CopyFS(s.path("src"), os.DirFS(sampleDelivery())))
+	return s
+}
+
+func emptySite(t *testing.T, tools ...string) *site {
+	t.Helper()
 	for _, tool := range append(tools, "bash") {
 		testenv.Tool(t, tool)
 	}
 	t.Parallel()
 	dir, err := os.MkdirTemp("", "mxffs-site-")
 	must(t, err)
-	must(t, os.Chmod(dir, 0o755))
-	s := &site{t: t, dir: dir, env: append(os.Environ(), "HOME="+dir+"/home", "XDG_CACHE_HOME=", "XDG_STATE_HOME=", "LC_ALL=C.UTF-8", "SAMPLE="+sampleDelivery())}
+	s := &site{t: t, dir: dir}
 	t.Cleanup(s.clean)
-	must(t, os.CopyFS(s.path("src"), os.DirFS(sampleDelivery())))
+	s.env = append(os.Environ(), "HOME="+dir+"/home", "XDG_CACHE_HOME=", "XDG_STATE_HOME=", "LC_ALL=C.UTF-8", "SAMPLE="+sampleDelivery(),
+		"PRELUDE="+filepath.Join(testenv.Root(), "cmd", "mxffs", "testdata", "prelude.bash"), "FAULTS="+s.path("reports/faults"),
+		// In a file, a race is found whatever a script does with stderr. By default each process would sleep for a second at its end.
+		"GORACE=atexit_sleep_ms=0 log_path="+s.path("reports/race"))
+	must(t, os.Chmod(dir, 0o755))
 	must(t, os.Mkdir(s.path("home"), 0o755))
+	must(t, os.Mkdir(s.path("reports"), 0o755))
+	must(t, os.Chmod(s.path("reports"), 0o777)) // some scripts run mxffs as another user
 	return s
 }
 
@@ -105,28 +111,62 @@ func (s *site) clean() {
 			return
 		}
 	}
-	logs, _ := filepath.Glob(s.path("home/.local/state/mxffs/log/*"))
-	for _, name := range logs {
-		if log, _ := os.ReadFile(name); s.t.Failed() || bytes.Contains(log, []byte("panic")) || bytes.Contains(log, []byte("DATA RACE")) {
-			s.t.Errorf("%s:\n%s", filepath.Base(name), log[max(0, len(log)-4000):])
+	for _, alarm := range s.alarms() {
+		s.t.Error(alarm)
+	}
+	if s.t.Failed() {
+		for _, name := range s.logs() {
+			log, _ := os.ReadFile(name)
+			s.t.Logf("%s:\n%s", filepath.Base(name), log[max(0, len(log)-4000):])
 		}
 	}
 	_, _ = testenv.Run("chmod", "-R", "u+w", s.dir)
 	os.RemoveAll(s.dir)
 }
 
-// run runs a script under a time limit, ends the test unless all of it succeeds, and returns its output.
-func (s *site) run(script string) string {
-	s.t.Helper()
+func (s *site) logs() []string {
+	names, _ := filepath.Glob(s.path("home/.local/state/mxffs/log/*"))
+	return names
+}
+
+var alarming = regexp.MustCompile(`(?s)(panic|fatal error: |WARNING: DATA RACE).*`)
+
+// alarms returns the panics and races in the mounts' logs and in the race detector's reports.
+func (s *site) alarms() (found []string) {
+	races, _ := filepath.Glob(s.path("reports/race.*"))
+	for _, name := range append(races, s.logs()...) {
+		if alarm := alarming.Find(testenv.Read(s.t, name)); alarm != nil {
+			found = append(found, fmt.Sprintf("%s: %.8000s", filepath.Base(name), alarm))
+		}
+	}
+	return found
+}
+
+// try runs a script under a time limit and returns its output, with an error unless all of it succeeds.
+func (s *site) try(script string) (string, error) {
 	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Minute)
 	defer cancel()
+	faults := s.path("reports/faults")
+	must(s.t, os.WriteFile(faults, nil, 0o644))
 	var stdout, stderr bytes.Buffer
 	cmd := exec.CommandContext(ctx, "bash", "-c", prelude+script)
 	cmd.Dir, cmd.Env, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = s.dir, s.env, &stdout, &stderr, time.Second
-	if err := cmd.Run(); err != nil {
-		s.t.Fatalf("%v\n%s%s", err, stdout.Bytes()[max(0, stdout.Len()-2000):], stderr.Bytes()[max(0, stderr.Len()-3000):])
+	err := cmd.Run()
+	if text := append(testenv.Read(s.t, faults), alarming.Find(stderr.Bytes())...); len(text) > 0 {
+		err = errors.Join(err, fmt.Errorf("%.8000s", text))
 	}
-	return stdout.String()
+	if err != nil {
+		err = fmt.Errorf("%w\n%s%s", err, stdout.Bytes()[max(0, stdout.Len()-2000):], stderr.Bytes()[max(0, stderr.Len()-3000):])
+	}
+	return stdout.String(), err
+}
+
+// run is try, and ends the test on an error.
+func (s *site) run(script string) string {
+	s.t.Helper()
+	out, err := s.try(script)
+	must(s.t, err)
+	return out
 }
 
 // judge runs a script that needs a peer, as a subtest that is skipped without it.

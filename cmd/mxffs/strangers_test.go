@@ -74,7 +74,7 @@ func TestXMLAsPeopleSaveIt(t *testing.T) {
 				cp original mnt/$doc
 			done
 			iconv -t LATIN1 edited > saved; fails 'Bad message' cp saved mnt/$doc; has 'is not UTF-8' mnt/$doc.error
-			(mxffs sync mnt || true) 2> /dev/null
+			anyhow mxffs sync mnt
 		done
 		for file in "$SAMPLE"/*.mxf; do cmp "$file" "src/${file##*/}"; done; mxffs check src`)
 }
@@ -89,7 +89,7 @@ func TestNothingLeadsOutOfTheSource(t *testing.T) {
 		sed -i 's/<Number>/&9/' mnt/isxd.mxf/frames/000001.xml || true
 		echo '<!DOCTYPE Frame [<!ENTITY e SYSTEM "../outside/CPL.xml">]><Frame xmlns="urn:example:mxffs:sample">&e;</Frame>' > entity.xml
 		fails 'Bad message' cp entity.xml mnt/isxd.mxf/frames/000002.xml; has 'is not expanded' mnt/isxd.mxf/frames/000002.xml.error
-		mxffs unmount mnt || true
+		anyhow mxffs unmount mnt
 		is "$(ls -A outside)" CPL.xml; cmp before.xml outside/CPL.xml`)
 }
 
@@ -144,7 +144,7 @@ func TestAnOrdinaryUserMountsThroughFusermount(t *testing.T) {
 		fails 'Permission denied' nobody sed -i 's/Sample picture/Mine/' mnt/picture.mxf/header.xml
 		nobody cmp src/picture.mxf mnt/picture.mxf/picture.mxf
 		nobody mxffs unmount mnt
-		mxffs check src; mxffs cat src/sound.mxf | has Mine
+		mxffs check src; mxffs cat src/sound.mxf | has Mine; mxffs cat src/isxd.mxf frames/000001.xml | has '<Number>91'
 		for helper in $(type -ap fusermount3 fusermount); do mount --bind /dev/null $helper; done
 		fails 'install the fuse3 package' nobody mxffs mount src mnt
 		mount -t tmpfs tmpfs /dev; mknod -m 666 /dev/null c 1 3
