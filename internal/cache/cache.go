@@ -68,6 +68,11 @@ const maxLogs = 256
 // Open returns the store in a folder; with no folder it remembers only while it lives.
 func Open(dir string) *Store { return &Store{dir: dir, logs: map[string]*log{}} }
 
+// Folder returns the name under which a folder of a source is remembered.
+func (*Store) Folder(source, dir string) string {
+	return filepath.Join(source, filepath.FromSlash(dir))
+}
+
 func (s *Store) log(folder string) *log {
 	if l := s.logs[folder]; l != nil {
 		return l

@@ -169,14 +169,17 @@ func (l *Log) resume(name, next string) error {
 	return errors.Join(l.Truncate(l.end), l.disk.remove(next), l.disk.remove(beside(l.subject, newSuffix)))
 }
 
-// Trace tells the state of subject's journal in one look. It changes whenever the journal does, and is zero if there is none.
-func (d *Disk) Trace(subject string) [2]int64 {
+// Trace changes whenever a journal does, and is zero if there is none.
+type Trace = [2]int64
+
+// Trace tells the state of subject's journal in one look.
+func (d *Disk) Trace(subject string) Trace {
 	for _, suffix := range []string{logSuffix, nextSuffix} {
 		if info, err := d.Folder.Stat(beside(subject, suffix)); err == nil {
-			return [2]int64{info.Size + 1, info.MTime.UnixNano()}
+			return Trace{info.Size + 1, info.MTime.UnixNano()}
 		}
 	}
-	return [2]int64{}
+	return Trace{}
 }
 
 // SetAside renames a foreign journal of subject, so that a new one can start. It returns the new name.
