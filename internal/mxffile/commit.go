@@ -1,0 +1,247 @@
+package mxffile
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"sync"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/mxffs/mxffs/internal/catalog"
+	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/document"
+	"github.com/mxffs/mxffs/internal/journal"
+	"github.com/mxffs/mxffs/internal/report"
+	"github.com/mxffs/mxffs/internal/source"
+	"github.com/mxffs/mxffs/internal/structural"
+	"github.com/mxffs/mxffs/mxf"
+)
+
+func (o *Options) stamp(role structural.Role, generation uuid.UUID) structural.Stamp {
+	return structural.Stamp{Role: role, Version: o.Version, Generation: generation}
+}
+
+// stamp marks edited as the work of this run, which has one Identification in each file.
+func (f *File) stamp(old, edited *mxf.Header) {
+	if f.set.NoStamp {
+		return
+	}
+	if f.generation == uuid.Nil {
+		f.generation = uuid.New()
+	}
+	f.set.stamp(structural.Editor, f.generation).Apply(old, edited, time.Now())
+}
+
+func (f *File) isListed() bool { return len(f.set.Catalog.Holders(f.Path())) > 0 }
+
+// vet asks whether the lists could follow the file, were that to have the header metadata h.
+func (f *File) vet(h *mxf.Header) error {
+	if f.isNew() || !f.isListed() {
+		return nil
+	}
+	docs := f.docs()
+	before, err := docs.Track(docs.Stored.Header, delivery.Hash{})
+	if err != nil {
+		return err
+	}
+	track, err := docs.Track(h, delivery.Hash{})
+	if err != nil {
+		return err
+	}
+	for _, pkg := range f.set.Catalog.Naming(f.Path(), before.Facts.ID) {
+		track.Path = pkg.Path
+		change := delivery.Change{Path: pkg.Path, Track: &track, Describe: func(string) (delivery.Track, error) { return before, nil }}
+		if err := pkg.Vet(change, f.set.Policy); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// patch carries out a plan in place. Once the journal has it, the save stands, even if the file cannot be written just now.
+func (f *File) patch(plan *mxf.Plan, records ...*journal.Record) error {
+	p := f.pending
+	var writes []journal.Write
+	for step := range plan.Steps {
+		writes = append(writes, journal.Write{Offset: step.Offset, Data: step.Data})
+	}
+	records = append(records, &journal.Record{Kind: recordHeaderDone})
+	if len(writes) > 0 && f.isListed() {
+		records = append(records, &journal.Record{Kind: recordUnsealed})
+	}
+	if err := p.log.Patch(writes, f.clock.nextFileTime(), records...); err != nil {
+		return err
+	}
+	if f.docs().Stored.Facts.IMF && len(writes) > 0 && plan.HeaderFill < mxf.HeaderFill {
+		f.set.Book.Add(report.Problem{Path: f.Path(), Kind: report.Warning,
+			Message: fmt.Sprintf("the edit leaves %d bytes of header fill, less than the 8 KiB that IMF asks for (ST 2067-5)", plan.HeaderFill)})
+	}
+	if p.patches++; f.stopHash != nil {
+		f.stopHash()
+	}
+	p.unwritten, f.clock.header = p.unwritten || len(writes) > 0, 0
+	err := p.applyAll(records)
+	if p.stuck = f.redo(); !p.isIdle() {
+		f.schedule(f.set.Quiet / 10)
+	}
+	return err
+}
+
+// redo writes the journal's patches into the file.
+func (f *File) redo() error {
+	p := f.pending
+	if !p.unwritten {
+		return nil
+	}
+	err := p.log.Redo()
+	p.unwritten = err != nil
+	f.wrote(p.log.PatchTime())
+	return err
+}
+
+// A job is a new file to be written in the place of the present one.
+type job struct {
+	batch *document.Batch // the pending saves that it holds
+	from  source.File     // the present file; nil if there is none
+	size  int64           // about as much as write writes
+	write func(*journal.Rebuild) error
+
+	built         *journal.Rebuild
+	before, after *catalog.Seal // nil where the lists need none
+}
+
+// following returns what writes a plan into a new file.
+func following(plan *mxf.Plan) func(*journal.Rebuild) error {
+	return func(r *journal.Rebuild) (err error) {
+		for step := range plan.Steps {
+			if step.Data != nil {
+				err = r.Add(step.Data)
+			} else {
+				err = r.Copy(step.Copy.From, step.Copy.Offset, step.Copy.Length)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return r.Flush()
+	}
+}
+
+// rebuild writes the new file while saves go on, and then puts it in place. The caller has claimed the file.
+func (f *File) rebuild(j *job) (err error) {
+	p := f.pending
+	listed := p.unsealed || f.isListed()
+	var original *io.SectionReader
+	if listed && j.from != nil && p.baselines == nil {
+		original = whole(p.log.Original(j.from), f.version.Size)
+	}
+	if f.rebuilding = true; j.batch.Reshapes {
+		f.reshaping = sync.NewCond(&f.mu)
+	}
+	defer func() {
+		if j.built != nil {
+			j.built.Discard()
+		}
+		if f.rebuilding = false; f.reshaping != nil {
+			f.reshaping.Broadcast()
+			f.reshaping = nil
+		}
+	}()
+	journaled, started := p.log.Len(), time.Now()
+	f.unlocked(func() {
+		if err = f.build(j, listed, original); err == nil {
+			// What was copied from the journal has to be what was saved.
+			err = p.log.Replay(journaled, func(journal.Record) error { return nil })
+		}
+	})
+	if f.look(); f.pending != p {
+		return nil // the file changed meanwhile, and the saves were given up
+	}
+	if err == nil {
+		err = f.install(j, listed)
+	}
+	if err == nil {
+		f.set.Book.Log.Info("rebuilt", "file", f.Path(), "documents", len(j.batch.Changes), "took", time.Since(started).Round(time.Millisecond))
+	}
+	return err
+}
+
+// build writes the new file and makes it durable. With hash it hashes that, and the original if given, in one pass.
+func (f *File) build(j *job, hash bool, original *io.SectionReader) (err error) {
+	if j.built, err = f.set.Disk.Rebuild(f.Path()); err != nil {
+		return err
+	}
+	j.built.Progress = f.progress.Begin("rebuilding", j.size)
+	if err := j.write(j.built); err != nil {
+		return err
+	}
+	if hash {
+		info, err := source.Describe(j.built.File)
+		if err != nil {
+			return err
+		}
+		if j.after, j.before, err = f.hashBoth(context.Background(), whole(j.built.File, info.Size), original); err != nil {
+			return err
+		}
+	}
+	return j.built.Sync()
+}
+
+// hashBoth hashes the file and, if it is not nil, what it was.
+func (f *File) hashBoth(ctx context.Context, now, original *io.SectionReader) (after, before *catalog.Seal, err error) {
+	a, b, err := source.SHA1Both(ctx, now, original, f.progress.Begin("hashing", now.Size()))
+	if original != nil {
+		before = &catalog.Seal{Hash: b, Size: original.Size()}
+	}
+	return &catalog.Seal{Hash: a, Size: now.Size()}, before, err
+}
+
+// install renames the rebuilt file into place, and carries what is still pending into its journal.
+func (f *File) install(j *job, listed bool) error {
+	p := f.pending
+	if j.before != nil {
+		// The old journal needs it too, should a crash make recovery take that one.
+		if err := p.commit(baselineRecord(*j.before)); err != nil {
+			return err
+		}
+	}
+	var records []*journal.Record
+	if listed {
+		if p.New {
+			// A file that is made in the place of a missing one takes over its entry.
+			p.baselines = []catalog.Seal{f.set.Catalog.Listed(f.Path())}
+		}
+		records = p.unsealedRecords()
+	}
+	mtime := f.clock.nextFileTime()
+	if err := j.built.Finish(mtime); err != nil {
+		return err
+	}
+	if p.New {
+		f.access().Give(j.built.File)
+	}
+	was := f.docs().Stored.Header
+	// Windows renames over no file that is open.
+	if f.unparse(); j.from != nil {
+		j.from.Close()
+	}
+	next, err := p.restart(j.built, j.batch, records...)
+	if next == nil {
+		return err
+	}
+	for _, c := range j.batch.Changes {
+		f.clock.setStored(c.ID, c.Time)
+	}
+	if j.batch.Reshapes {
+		f.past.Add(was, j.batch.Edit.Header)
+	}
+	if f.pending = next; next.Header == nil {
+		f.clock.header = 0
+	}
+	if f.wrote(mtime); j.after != nil {
+		f.clock.Hash = j.after.Hash[:]
+	}
+	return err
+}

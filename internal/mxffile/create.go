@@ -1,0 +1,139 @@
+package mxffile
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/mxffs/mxffs/internal/document"
+	"github.com/mxffs/mxffs/internal/journal"
+	"github.com/mxffs/mxffs/internal/source"
+	"github.com/mxffs/mxffs/internal/structural"
+	"github.com/mxffs/mxffs/isxd"
+	"github.com/mxffs/mxffs/mxf"
+)
+
+// A new File is a directory that has no file yet, only a journal. It gets one
+// from its frames, or when the file itself is copied into it.
+
+// NewHeader returns the header metadata of an ISXD track file with no frames.
+func (o *Options) NewHeader() *mxf.Header {
+	now, rate := time.Now(), o.EditRate
+	if !rate.Valid() {
+		rate = structural.Rational{Num: 24, Den: 1}
+	}
+	h := isxd.NewHeader([2]int32{rate.Num, rate.Den}, "", now)
+	o.stamp(structural.Author, uuid.New()).Create(h, now)
+	return h
+}
+
+// start makes the journal of a file that does not exist.
+func (f *File) start(access source.Access) error {
+	f.foreign = f.set.trace(f.Path()) != journal.Trace{}
+	r, err := headerRecord(f.set.NewHeader(), f.clock.tick(0))
+	if err == nil {
+		err = f.begin()
+	}
+	if err == nil {
+		if err = f.pending.add(r); err != nil {
+			err = errors.Join(err, f.removeJournal())
+		}
+	}
+	if err != nil {
+		f.forget()
+		return err
+	}
+	access.Mode &= 0o666
+	access.Give(f.pending.log.File)
+	f.showNew()
+	f.checked, f.clock.header = time.Now(), r.Time.UnixNano()
+	return nil
+}
+
+// ErrNotEmpty reports an attempt to remove an MXF file by removing its directory.
+var ErrNotEmpty = errors.New("an MXF file is not removed through its directory")
+
+// Discard ends a new File that has no documents.
+func (f *File) Discard() error {
+	return f.locked(fresh, func() error {
+		if !f.isNew() || !f.pending.owned || f.rebuilding || len(f.docs().List(document.Frames).Numbers) > 0 || f.docs().Has(document.Statics) {
+			return ErrNotEmpty
+		}
+		defer f.forget()
+		return f.removeJournal()
+	})
+}
+
+// create writes the file once its frames make a track. With patient it waits for what seems to be on its way.
+func (f *File) create(patient bool) error {
+	p := f.pending
+	b, track, err := f.docs().GatherNew(patient)
+	if err != nil {
+		return err
+	}
+	if p.held, p.heldAll = b.Held, b.HeldAll; track == nil || patient && f.set.isArriving(f.Path()) {
+		return nil
+	}
+	return f.rebuild(&job{batch: b, size: p.log.Len(), write: func(r *journal.Rebuild) error { return track.Write(r) }})
+}
+
+// Write gives a new File a whole track, whose frames need no journal. If that fails, the File is discarded.
+func (f *File) Write(track *document.NewTrack) error {
+	defer f.Claim()()
+	return f.locked(fresh, func() error {
+		if !f.isNew() {
+			return fs.ErrExist
+		}
+		b := &document.Batch{Header: f.pending.Header, Edit: mxf.Edit{Header: track.Header}, Reshapes: true}
+		err := f.rebuild(&job{batch: b, write: func(r *journal.Rebuild) error { return track.Write(r) }})
+		if err != nil && f.isNew() {
+			err = errors.Join(err, f.removeJournal())
+			f.forget()
+		}
+		return err
+	})
+}
+
+// Receive makes the file at from, which is open as copied, the file of a new File. The documents that came before it become saves.
+func (f *File) Receive(from string, copied *os.File, archived bool) error {
+	return f.locked(fresh, func() error {
+		disk, p := f.set.Disk, f.pending
+		if !f.isNew() || f.rebuilding {
+			return disk.Folder.Remove(from)
+		}
+		f.access().Give(copied)
+		if err := copied.Sync(); err != nil {
+			return err
+		}
+		aside, err := disk.SetAside(f.Path())
+		if err != nil {
+			return err
+		}
+		defer p.log.Close()
+		f.unparse()
+		f.endJournal()
+		f.checked = time.Time{}
+		if err := disk.Folder.Rename(from, f.Path()); err != nil {
+			return err
+		}
+		f.set.Catalog.Touch(path.Dir(f.Path()))
+		if err := f.update(fresh); err != nil {
+			return err
+		}
+		for c := range p.All() {
+			if !c.Removed {
+				text, err := p.Text(c.Entry)
+				if err != nil {
+					return err
+				}
+				// A refusal is kept and reported, and does not concern the file that has arrived.
+				_, _ = f.save(c.ID, Save{Text: text, Archived: archived})
+			}
+		}
+		return errors.Join(f.syncJournal(), disk.SyncFolder(f.Path()), disk.Folder.Remove(aside))
+	})
+}

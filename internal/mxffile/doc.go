@@ -1,0 +1,17 @@
+// Package mxffile is one MXF file over time: what is parsed, what is pending, and committing it.
+//
+// A [File] shows the stored file under the saves that its journal holds. A save is
+// judged by package document, and either written in place or added to the
+// journal. [File.Flush] carries the journal into the file, and returns what the
+// lists have to follow; writing those is the caller's business. A [Set] has one File for each path.
+//
+// The files of this package, each of which calls only those before it:
+//
+//	clock, reads, pending   the documents' times; what was read; the journal's content
+//	registry, file          which files there are; one file's state and its journal's life
+//	salvage, look           keeping what cannot be applied; noticing what others have done
+//	hash, read              the file's hash; its documents
+//	commit, save            writing in place or by rebuilding; accepting a document
+//	create, flush, renumber new files; carrying the journal into the file; new Ids
+//	set                     finding the File for a path
+package mxffile

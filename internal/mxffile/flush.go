@@ -1,0 +1,268 @@
+package mxffile
+
+import (
+	"context"
+	"crypto/sha1"
+	"errors"
+	"fmt"
+	"io"
+	"runtime/debug"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"github.com/mxffs/mxffs/internal/catalog"
+	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/document"
+	"github.com/mxffs/mxffs/internal/parsed"
+	"github.com/mxffs/mxffs/internal/report"
+	"github.com/mxffs/mxffs/mxf"
+)
+
+// Urgency is why a file is flushed.
+type Urgency int
+
+const (
+	// WhenQuiet is after a pause in the saves.
+	WhenQuiet Urgency = iota
+	// ForSync is on request.
+	ForSync
+	// ForGood is for the last time: what cannot be applied is given up, and kept.
+	ForGood
+)
+
+// Edited is a file that has changed, as the lists have to know it.
+type Edited struct {
+	Path  string
+	Track delivery.Track // as it is now
+	// Baselines are what the lists may rightly say of it, the oldest first.
+	Baselines []catalog.Seal
+	// OldID is the Id that the lists know it by, if it has been given another.
+	OldID uuid.UUID
+
+	pending *pending
+	patches int
+}
+
+// Flush carries what is pending into the file. If lists have to follow, it returns the
+// file as it is now, and the caller ends with Followed. Failures are for Status to tell. The caller has claimed the file.
+func (f *File) Flush(why Urgency) (edited *Edited) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.gone || !f.pending.isOurs() {
+		return nil
+	}
+	f.look()
+	f.attempt(
+		func() error { return f.commit(why) },
+		func() error {
+			if why != ForGood || f.pending.held == "" {
+				return nil
+			}
+			return f.giveUp(f.pending.held, f.pending.heldAll)
+		},
+		func() (err error) {
+			edited, err = f.edited()
+			return err
+		},
+		f.tidy,
+	)
+	return edited
+}
+
+// attempt runs steps for as long as there is a journal, and notes in it why they stopped.
+func (f *File) attempt(steps ...func() error) {
+	var err error
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("internal error: %v", cause)
+			f.set.Book.Log.Error("panic", "file", f.Path(), "cause", cause, "stack", string(debug.Stack()))
+		}
+		if f.pending.isOurs() {
+			if f.pending.stuck = err; err != nil {
+				f.set.Book.Log.Error("the saves stay in the journal", "file", f.Path(), "cause", err)
+			}
+		}
+	}()
+	for _, step := range steps {
+		if err == nil && f.pending.isOurs() {
+			err = step()
+		}
+	}
+}
+
+// commit carries into the file as much as can go.
+func (f *File) commit(why Urgency) error {
+	p := f.pending
+	if err := f.redo(); err != nil {
+		return err
+	}
+	if p.New {
+		return f.create(why == WhenQuiet)
+	}
+	if p.held = ""; p.IsEmpty() {
+		return nil
+	}
+	if err := f.docs().Editable(); err != nil {
+		return err
+	}
+	if f.racing {
+		return report.ErrStale
+	}
+	b, err := f.docs().Gather()
+	if err != nil {
+		return f.unlessImpossible(err)
+	}
+	if p.held, p.heldAll = b.Held, b.HeldAll; b.IsEmpty() {
+		return nil
+	}
+	if b.ChangesEssence() {
+		f.stamp(f.docs().Header(), b.Edit.Header)
+	}
+	switch err = f.vet(b.Edit.Header); {
+	case err != nil && (b.Edit.Truncate == 0 || f.vet(f.docs().Header()) != nil):
+		return err
+	case err != nil: // the lists cannot follow the removal of frames, which come back
+		_ = f.set.Book.Refuse(f.pathOf(document.Frames), document.Frames.String(), nil, err, f.info) // sync reports it
+		err = f.revert(func(c document.Change) bool { return c.IsNumerous() && c.Removed })
+	case !b.ChangesEssence() && len(b.Changes) > 0: // removals of what was never stored
+		err = f.revert(b.Carries)
+	default:
+		return f.write(b)
+	}
+	if err != nil {
+		return err
+	}
+	return f.commit(why)
+}
+
+// write makes a batch's edit.
+func (f *File) write(b *document.Batch) error {
+	// The rebuild has a descriptor of its own, since what is parsed may be dropped while it runs.
+	from, info, err := f.openStored()
+	if err != nil {
+		return err
+	}
+	defer from.Close()
+	stored, err := mxf.Open(from, info.Size)
+	if err != nil {
+		return err
+	}
+	b.Edit.Rebuild = info.Links > 1
+	plan, err := stored.Plan(b.Edit)
+	if err != nil {
+		return f.unlessImpossible(err)
+	}
+	if plan.InPlace {
+		return errors.Join(f.patch(plan), f.pending.stuck)
+	}
+	return f.rebuild(&job{batch: b, from: from, size: plan.Size, write: following(plan)})
+}
+
+// unlessImpossible gives up saves that the file's own structure rules out, since trying again cannot help.
+func (f *File) unlessImpossible(err error) error {
+	if parsed.IsDamage(err) {
+		return f.giveUp(err.Error(), true)
+	}
+	return err
+}
+
+// edited hashes a file that the lists have yet to follow. It returns nil if they need not.
+func (f *File) edited() (*Edited, error) {
+	for f.pending.isOurs() && f.pending.unsealed {
+		p := f.pending
+		if err := f.redo(); err != nil {
+			return nil, err
+		}
+		if p.baselines == nil || len(f.clock.Hash) != sha1.Size {
+			if err := f.hashForLists(); err != nil {
+				return nil, err
+			}
+			continue
+		}
+		track, err := f.docs().Track(f.docs().Stored.Header, delivery.Hash(f.clock.Hash))
+		if err != nil {
+			return nil, err
+		}
+		// After a crash the lists may say this while the journal is still there, and the file may change again.
+		if now := (catalog.Seal{Hash: track.Hash, Size: track.Size}); !slices.Contains(p.baselines, now) {
+			if err := p.commit(baselineRecord(now)); err != nil {
+				return nil, err
+			}
+		}
+		return &Edited{f.Path(), track, slices.Clone(p.baselines), p.renumbered, p, p.patches}, nil
+	}
+	return nil, nil
+}
+
+// hashForLists finds the file's hash and its baseline, unless a further edit comes first.
+func (f *File) hashForLists() error {
+	p := f.pending
+	opened, info, err := f.openStored()
+	if err != nil {
+		return err
+	}
+	defer opened.Close()
+	var original *io.SectionReader
+	if p.baselines == nil {
+		original = whole(p.log.Original(opened), info.Size)
+	}
+	ctx, stop := context.WithCancel(context.Background())
+	defer stop()
+	patches := p.patches
+	f.stopHash = stop
+	var now, before *catalog.Seal
+	f.unlocked(func() { now, before, err = f.hashBoth(ctx, whole(opened, info.Size), original) })
+	if f.look(); f.pending != p || p.patches != patches {
+		return nil
+	}
+	if err == nil && before != nil {
+		err = p.add(baselineRecord(*before))
+	}
+	if err == nil {
+		f.clock.Hash = now.Hash[:]
+		f.timesChanged()
+	}
+	return err
+}
+
+// Followed notes that the lists have followed what Flush returned, or why they have not.
+func (f *File) Followed(e *Edited, failure error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.attempt(func() error {
+		p := f.pending
+		switch {
+		case failure != nil || p != e.pending || p.patches != e.patches: // a later edit is due already
+			return failure
+		case p.IsEmpty():
+			return f.removeJournal()
+		}
+		next, err := p.restart(nil, &document.Batch{})
+		if next != nil {
+			f.pending = next
+		}
+		return err
+	})
+}
+
+// Status returns what waits for the file, if anything does, and why that is stuck, if it is.
+func (f *File) Status() (waiting []report.Pending, problems []report.Problem) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	p := f.pending
+	if p == nil {
+		return nil, nil
+	}
+	documents, why := p.Len(), p.held
+	if p.Header != nil && !p.New {
+		documents++
+	}
+	if p.stuck != nil {
+		why = "the saves wait in the journal: " + p.stuck.Error()
+	}
+	if why != "" {
+		problems = []report.Problem{{Path: f.Path(), Kind: report.Stuck, Message: why}}
+	}
+	return []report.Pending{f.progress.Of(f.Path(), documents)}, problems
+}

@@ -1,0 +1,198 @@
+package mxffile
+
+import (
+	"errors"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/mxffs/mxffs/internal/catalog"
+	"github.com/mxffs/mxffs/internal/document"
+	"github.com/mxffs/mxffs/internal/journal"
+	"github.com/mxffs/mxffs/mxf"
+)
+
+// The records of a file's journal. docs/formats.md describes them; their numbers never change.
+const (
+	recordHeader     = journal.FirstKind + iota // the header metadata that waits for a rebuild
+	recordHeaderDone                            // no header metadata waits
+	recordDocument                              // a document's new text, under its key
+	recordRemoved                               // the document is removed
+	recordReverted                              // the document is as stored again
+	recordUnsealed                              // the file has changed, and the lists have yet to follow
+	recordBaseline                              // a hash and size that the lists may rightly have for the file
+	recordRenumbered                            // the Id that the file had, which the lists still use
+)
+
+// pending is what a file's journal holds.
+type pending struct {
+	document.Pending
+	log    *journal.Log
+	owned  bool  // otherwise it is only shown
+	latest int64 // the time of the last save
+
+	unsealed bool
+	// baselines are what the lists may rightly say of the file: its hash before the saves, and any that a reseal may have written since.
+	baselines  []catalog.Seal
+	renumbered uuid.UUID
+
+	unwritten bool   // the journal has patches that the file may lack
+	patches   int    // counts them, so that a hash can tell if it is out of date
+	vetted    bool   // the lists can follow changes of the essence
+	held      string // why some saves cannot be applied
+	heldAll   bool   // and the header neither
+	stuck     error  // why the last flush failed
+}
+
+func newPending(log *journal.Log, owned bool) *pending {
+	return &pending{Pending: document.Pending{New: log.IsNew(), Texts: log}, log: log, owned: owned}
+}
+
+func replay(log *journal.Log, owned bool) (*pending, error) {
+	p := newPending(log, owned)
+	if err := log.Replay(log.Len(), p.apply); err != nil {
+		return nil, err
+	}
+	p.unwritten = log.HasPatches()
+	return p, nil
+}
+
+func (p *pending) isOurs() bool { return p != nil && p.owned }
+
+// isIdle reports whether nothing is left to do.
+func (p *pending) isIdle() bool { return p.IsEmpty() && !p.unsealed && !p.unwritten && !p.New }
+
+// apply takes in a record. Saves and recovery both go through here, so they cannot disagree.
+func (p *pending) apply(r journal.Record) error {
+	if !r.Time.IsZero() {
+		p.latest = max(p.latest, r.Time.UnixNano())
+	}
+	switch key := document.Key(r.Key); r.Kind {
+	case recordHeader:
+		p.Header = &mxf.Header{}
+		if err := p.Header.UnmarshalBinary(r.Data); err != nil || p.Header.Preface() == nil {
+			return errors.Join(errors.New("the journal holds header metadata that cannot be read"), err)
+		}
+	case recordHeaderDone:
+		p.Header = nil
+	case recordDocument, recordRemoved, recordReverted:
+		if !key.ID().IsEditable() {
+			return journal.ErrNewer
+		}
+		if r.Kind == recordReverted {
+			p.Drop(key)
+		} else {
+			p.Put(key, document.Entry{Offset: r.Offset, Time: r.Time.UnixNano(), Length: uint32(len(r.Data)), Removed: r.Kind == recordRemoved})
+		}
+	case recordUnsealed:
+		p.unsealed = true
+	case recordBaseline:
+		s := catalog.Seal{Size: int64(r.Key)}
+		copy(s.Hash[:], r.Data)
+		p.baselines = append(p.baselines, s)
+	case recordRenumbered:
+		copy(p.renumbered[:], r.Data)
+	default:
+		return journal.ErrNewer
+	}
+	return nil
+}
+
+func (p *pending) applyAll(records []*journal.Record) (err error) {
+	for _, r := range records {
+		err = errors.Join(err, p.apply(*r))
+	}
+	return err
+}
+
+// add journals records as one group, and takes them in.
+func (p *pending) add(records ...*journal.Record) error {
+	if err := p.log.Append(records...); err != nil {
+		return err
+	}
+	return p.applyAll(records)
+}
+
+// commit is add, durably.
+func (p *pending) commit(records ...*journal.Record) error {
+	if err := p.log.Commit(records...); err != nil {
+		return err
+	}
+	return p.applyAll(records)
+}
+
+func headerRecord(h *mxf.Header, at time.Time) (*journal.Record, error) {
+	data, err := h.MarshalBinary()
+	return &journal.Record{Kind: recordHeader, Time: at, Data: data}, err
+}
+
+func documentRecord(kind journal.Kind, id document.ID, at time.Time, text []byte) *journal.Record {
+	return &journal.Record{Kind: kind, Key: uint64(id.Key()), Time: at, Data: text}
+}
+
+func baselineRecord(s catalog.Seal) *journal.Record {
+	return &journal.Record{Kind: recordBaseline, Key: uint64(s.Size), Data: s.Hash[:]}
+}
+
+func renumberedRecord(old uuid.UUID) *journal.Record {
+	return &journal.Record{Kind: recordRenumbered, Data: old[:]}
+}
+
+// unsealedRecords returns the records that say that the lists have yet to follow the file.
+func (p *pending) unsealedRecords() []*journal.Record {
+	records := []*journal.Record{{Kind: recordUnsealed}}
+	for _, s := range p.baselines {
+		records = append(records, baselineRecord(s))
+	}
+	if p.renumbered != uuid.Nil {
+		records = append(records, renumberedRecord(p.renumbered))
+	}
+	return records
+}
+
+// restart starts the next journal, with records and with whatever is not in done.
+// If r is not nil, that file takes the old one's place in the same step. A result with an error may not be durable yet.
+func (p *pending) restart(r *journal.Rebuild, done *document.Batch, records ...*journal.Record) (*pending, error) {
+	var next *pending
+	log, err := p.log.Restart(r, func(log *journal.Log) error {
+		next = newPending(log, true)
+		next.latest, next.vetted, next.held, next.heldAll = p.latest, p.vetted, p.held, p.heldAll
+		if p.Header != nil && p.Header != done.Header {
+			header, err := headerRecord(p.Header, time.Unix(0, p.latest))
+			if err != nil {
+				return err
+			}
+			records = append(records, header)
+		}
+		if len(records) > 0 {
+			if err := next.add(records...); err != nil {
+				return err
+			}
+		}
+		return p.carry(next, done)
+	})
+	if log == nil {
+		return nil, err
+	}
+	return next, err
+}
+
+func (p *pending) carry(next *pending, done *document.Batch) (err error) {
+	for c := range p.All() {
+		if done.Carries(c) {
+			continue
+		}
+		r := documentRecord(recordRemoved, c.ID, time.Unix(0, c.Time), nil)
+		if !c.Removed {
+			r.Kind = recordDocument
+			r.Data, err = p.Text(c.Entry)
+		}
+		if err == nil {
+			err = next.add(r)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

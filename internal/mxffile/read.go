@@ -1,0 +1,216 @@
+package mxffile
+
+import (
+	"io"
+	"io/fs"
+	"strconv"
+	"time"
+
+	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/document"
+	"github.com/mxffs/mxffs/internal/source"
+	"github.com/mxffs/mxffs/internal/structural"
+)
+
+// Stat describes an entry of a file's directory.
+type Stat struct {
+	File     source.Info // whose owner and permissions it takes
+	Size     int64
+	Time     time.Time
+	Origin   document.Origin
+	Writable bool
+	Frames   int64  // about how many a directory of them has
+	Epoch    uint64 // changes when its frames may have, other than by a save of them
+}
+
+// Stat describes a document or a directory. It reads no media.
+func (f *File) Stat(id document.ID) (s Stat, err error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if err := f.update(recent); err != nil {
+		return s, err
+	}
+	s = Stat{File: f.info, Time: f.info.MTime, Epoch: f.epoch}
+	switch {
+	case id == document.Top:
+	case id == document.Media && !f.isNew():
+		s.Size, s.Time, s.Origin = f.version.Size, time.Unix(0, f.clock.File), document.Whole
+	case id.IsDir():
+		if !f.docs().Has(id) {
+			return s, fs.ErrNotExist
+		}
+		if id.IsNumerous() {
+			s.Frames = f.parsed.Stored.Facts.Duration
+		}
+	default:
+		c, err := f.docs().Find(id)
+		if err != nil {
+			return s, err
+		}
+		stored := f.parsed.Stored.MXF
+		s.Size, s.Time, s.Origin, s.Writable = c.Size(), time.Unix(0, f.timeOf(id, &c)), c.Origin, id.IsEditable() && (stored == nil || !stored.Unfinished())
+	}
+	return s, nil
+}
+
+func (f *File) timeOf(id document.ID, c *document.Content) int64 {
+	sum := c.Sum
+	switch c.Origin {
+	case document.Stored:
+		return f.clock.storedTime(id)
+	case document.Saved:
+		return c.Time
+	case document.Sealed:
+		sum = document.Checksum(strconv.AppendUint(nil, sum, 16), f.hashState())
+	}
+	t, news := f.clock.Render(id.String(), sum, max(f.clock.File, f.clock.header))
+	if news {
+		f.timesChanged()
+	}
+	return t
+}
+
+// List returns what a directory holds.
+func (f *File) List(dir document.ID) (l document.Listing, err error) {
+	err = f.locked(recent, func() error {
+		if !dir.IsDir() || !f.docs().Has(dir) {
+			return fs.ErrNotExist
+		}
+		// A program that deletes a tree lists it as it goes, and must not be taken for one that has finished.
+		if l = f.docs().List(dir); f.pending.isOurs() && f.pending.Removals() > 0 {
+			f.schedule(f.set.Quiet)
+		}
+		return nil
+	})
+	return l, err
+}
+
+// ReadAt reads from a document as it is now. Its end is no error.
+func (f *File) ReadAt(id document.ID, into []byte, offset int64) (int, error) {
+	if id == document.Media {
+		// Media is read outside the lock, so that several reads run at once.
+		media, err := f.OpenMedia()
+		if err != nil {
+			return 0, err
+		}
+		defer media.Close()
+		return source.ReadUpTo(media, into, offset)
+	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if err := f.update(recent); err != nil {
+		return 0, err
+	}
+	c, err := f.docs().Find(id)
+	if err != nil {
+		return 0, err
+	}
+	if c.Origin == document.Sealed {
+		text, err := f.sealed(id)
+		return copy(into, text[min(offset, int64(len(text))):]), err
+	}
+	return c.ReadAt(into, offset)
+}
+
+func (f *File) sealed(id document.ID) ([]byte, error) {
+	hash, err := f.hash()
+	if err != nil {
+		return nil, err
+	}
+	return f.docs().Sealed(id, hash)
+}
+
+// Basis is a state of the file that a text was begun from. Zero is unknown.
+type Basis int
+
+// Basis returns the present one.
+func (f *File) Basis() Basis {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return Basis(f.reads.changes + 1)
+}
+
+// Read returns a whole document, and notes that somebody has it, who may save it later.
+func (f *File) Read(id document.ID) (text []byte, err error) {
+	err = f.locked(recent, func() error {
+		if text, err = f.text(id); err == nil && id.IsEditable() && f.set.Writable {
+			if f.reads.note(id.Key()); id == document.Header {
+				f.reads.header = text
+			}
+		}
+		return err
+	})
+	return text, err
+}
+
+// Peek is Read for a caller that will not base a save on the text.
+func (f *File) Peek(id document.ID) (text []byte, err error) {
+	err = f.locked(recent, func() error {
+		text, err = f.text(id)
+		return err
+	})
+	return text, err
+}
+
+func (f *File) text(id document.ID) ([]byte, error) {
+	if id == document.Media {
+		return source.ReadFile(f.set.Source, f.Path())
+	}
+	c, err := f.docs().Find(id)
+	switch {
+	case err != nil:
+		return nil, err
+	case c.Origin == document.Sealed:
+		return f.sealed(id)
+	}
+	return c.Bytes()
+}
+
+// OpenMedia opens the file itself.
+func (f *File) OpenMedia() (media source.File, err error) {
+	err = f.locked(recent, func() error {
+		if media, err = f.set.Source.Open(f.Path()); err == nil && f.pending != nil && f.pending.unwritten {
+			media = patched{media, f.pending.log.Patched(media)}
+		}
+		return err
+	})
+	return media, err
+}
+
+type patched struct {
+	source.File
+	shown io.ReaderAt
+}
+
+func (p patched) ReadAt(into []byte, offset int64) (int, error) { return p.shown.ReadAt(into, offset) }
+
+// Summary is what the file as it is stored means to others.
+type Summary struct {
+	Track     delivery.Track // with zeros for its hash
+	Info      source.Info
+	Time      int64  // that is shown for the file itself
+	HashState []byte // changes whenever its hash may
+	LastRole  structural.Role
+}
+
+// Summarize reads the header metadata, and fails if there is none.
+func (f *File) Summarize() (s Summary, err error) {
+	err = f.locked(fresh, func() error {
+		if f.isNew() {
+			return fs.ErrNotExist
+		}
+		docs := f.docs()
+		if s.Track, err = docs.Track(docs.Stored.Header, delivery.Hash{}); err == nil {
+			s.Info, s.Time, s.HashState, s.LastRole = f.info, f.clock.File, f.hashState(), structural.LastRole(docs.Header())
+		}
+		return err
+	})
+	return s, err
+}
+
+// IsNew reports whether the directory has no file yet.
+func (f *File) IsNew() bool {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.isNew()
+}

@@ -1,0 +1,237 @@
+package mxffile
+
+import (
+	"bytes"
+	"errors"
+	"io/fs"
+
+	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/document"
+	"github.com/mxffs/mxffs/internal/journal"
+	"github.com/mxffs/mxffs/internal/report"
+	"github.com/mxffs/mxffs/internal/source"
+	"github.com/mxffs/mxffs/mxf"
+)
+
+// Save is a text on its way into a document.
+type Save struct {
+	Text    []byte
+	Durable bool // it has to survive a loss of power
+	Basis   Basis
+	// Archived and Unjudged are those of document.Save.
+	Archived, Unjudged bool
+}
+
+// Save judges a text and, if it is good, makes it the document. A refusal is a *report.Refusal, and changes nothing.
+func (f *File) Save(id document.ID, s Save) (changed bool, err error) {
+	if !f.set.Writable {
+		return false, report.ErrReadOnly
+	}
+	err = f.locked(fresh, func() error {
+		changed, err = f.save(id, s)
+		return err
+	})
+	return changed, err
+}
+
+func (f *File) save(id document.ID, s Save) (changed bool, err error) {
+	for id == document.Header && f.reshaping != nil {
+		f.reshaping.Wait()
+	}
+	verdict, err := f.judge(id, s)
+	switch {
+	case err != nil:
+	case verdict.Header != nil:
+		err = f.saveHeader(verdict)
+	case verdict.Text != nil:
+		err = f.saveText(id, verdict.Text)
+	}
+	if err != nil {
+		return false, f.set.Book.Refuse(f.pathOf(id), id.Path(f.Name()), s.Text, err, f.info)
+	}
+	if s.Durable {
+		err = f.syncJournal()
+	}
+	return verdict.Header != nil || verdict.Text != nil, err
+}
+
+func (f *File) judge(id document.ID, s Save) (document.Verdict, error) {
+	var old []byte
+	c, err := f.docs().Find(id)
+	if err == nil && id != document.Media {
+		old, err = c.Bytes()
+	}
+	switch {
+	case err != nil && !errors.Is(err, fs.ErrNotExist):
+		return document.Verdict{}, err
+	case old != nil && bytes.Equal(old, s.Text):
+		return document.Verdict{}, nil
+	case !id.IsEditable():
+		// Unchanged lists differ from old in their hashes alone, and those may take minutes to compute.
+		if s.Archived || c.Origin == document.Sealed && delivery.SameButForSeals(old, s.Text) {
+			return document.Verdict{}, nil
+		}
+	case f.racing, s.Basis != 0 && s.Basis != Basis(f.reads.changes+1), f.reads.isStale(id.Key(), s.Text, old) && !s.Archived:
+		return document.Verdict{}, report.ErrStale
+	}
+	return f.docs().Judge(id, document.Save{Text: s.Text, Old: old, Past: f.past, Archived: s.Archived, Unjudged: s.Unjudged})
+}
+
+// Rehearsal judges saves as Save would, one after another, and writes nothing.
+type Rehearsal struct {
+	file   *File
+	header *mxf.Header
+}
+
+// Rehearse starts a rehearsal.
+func (f *File) Rehearse() *Rehearsal { return &Rehearsal{file: f} }
+
+// Save is File.Save, but for its effect.
+func (r *Rehearsal) Save(id document.ID, s Save) (changed bool, err error) {
+	f := r.file
+	err = f.locked(recent, func() error {
+		docs := f.docs()
+		if r.header != nil && f.pending == nil {
+			docs.Pending = &document.Pending{Header: r.header}
+		}
+		old, _ := docs.Text(id)
+		if old != nil && bytes.Equal(old, s.Text) {
+			return nil
+		}
+		verdict, err := docs.Judge(id, document.Save{Text: s.Text, Old: old, Archived: s.Archived})
+		if changed = verdict.Header != nil || verdict.Text != nil; verdict.Header != nil {
+			r.header = verdict.Header
+		}
+		return err
+	})
+	return changed, err
+}
+
+func (f *File) saveText(id document.ID, text []byte) error {
+	docs := f.docs()
+	// Back to the stored text, there is nothing to rebuild, unless a rebuild is about to replace that.
+	if _, pending := docs.Pending.Entry(id); pending && !f.rebuilding {
+		if c, err := docs.FindStored(id); err == nil && c.Size() == int64(len(text)) {
+			if stored, err := c.Bytes(); err == nil && bytes.Equal(stored, text) {
+				return f.journal(recordReverted, id, nil)
+			}
+		}
+	}
+	return f.journal(recordDocument, id, text)
+}
+
+// journal accepts a change to a document that a rebuild will carry into the file.
+func (f *File) journal(kind journal.Kind, id document.ID, text []byte) error {
+	if !f.pending.isOurs() || !f.pending.vetted {
+		if err := errors.Join(f.mayWrite(), f.vet(f.docs().Header())); err != nil {
+			return err
+		}
+	}
+	if err := f.begin(); err != nil {
+		return err
+	}
+	defer f.schedule(f.set.Quiet)
+	previous, _ := f.pending.Entry(id)
+	r := documentRecord(kind, id, f.clock.tick(max(previous.Time, f.clock.storedTime(id))), text)
+	f.pending.vetted = true
+	err := f.pending.add(r)
+	if err == nil && kind == recordReverted {
+		f.clock.setStored(id, r.Time.UnixNano())
+		f.timesChanged()
+	}
+	return err
+}
+
+func (f *File) saveHeader(v document.Verdict) error {
+	if f.isNew() {
+		if err := f.begin(); err != nil {
+			return err
+		}
+		return f.journalHeader(v.Header, documentRecord(recordDocument, document.Header, f.clock.tick(f.clock.header), v.Text))
+	}
+	f.stamp(f.docs().Header(), v.Header)
+	if err := f.vet(v.Header); err != nil {
+		return err
+	}
+	return f.writeHeader(v.Header)
+}
+
+// writeHeader writes new header metadata in place if it can, and otherwise journals it for a rebuild.
+func (f *File) writeHeader(h *mxf.Header, more ...*journal.Record) error {
+	docs := f.docs()
+	plan, err := docs.Stored.MXF.Plan(mxf.Edit{Header: h, Rebuild: f.info.Links > 1 || f.rebuilding || docs.NeedsFrames(h)})
+	if err == nil {
+		err = f.mayWrite()
+	}
+	if err == nil {
+		err = f.begin()
+	}
+	if err != nil {
+		return err
+	}
+	if plan.InPlace {
+		err = f.patch(plan, more...)
+	} else {
+		err = f.journalHeader(h, more...)
+	}
+	if tidyErr := f.tidy(); tidyErr != nil {
+		f.set.Book.Log.Warn("the finished journal could not be removed", "file", f.Path(), "cause", tidyErr)
+	}
+	return err
+}
+
+func (f *File) journalHeader(h *mxf.Header, more ...*journal.Record) error {
+	r, err := headerRecord(h, f.clock.tick(f.clock.header))
+	if err == nil {
+		err = f.pending.add(append(more, r)...)
+	}
+	if err == nil {
+		f.clock.header = r.Time.UnixNano()
+		f.schedule(f.set.Quiet)
+	}
+	return err
+}
+
+// ErrNeeded reports the removal of a document that the file cannot do without.
+var ErrNeeded = errors.New("the file cannot do without this document")
+
+// Remove takes a document away. Whether the file follows is decided when it is flushed.
+func (f *File) Remove(id document.ID) error {
+	if !f.set.Writable {
+		return report.ErrReadOnly
+	}
+	return f.locked(fresh, func() error {
+		switch docs := f.docs(); {
+		case !docs.Has(id):
+			return fs.ErrNotExist
+		case !docs.MayRemove(id):
+			return ErrNeeded
+		case docs.Editable() != nil:
+			return docs.Editable()
+		}
+		return f.journal(recordRemoved, id, nil)
+	})
+}
+
+// Sync makes the accepted saves survive a loss of power.
+func (f *File) Sync() error { return f.locked(recent, f.syncJournal) }
+
+// SetAccess gives the file the owner and mode that were asked for its directory.
+func (f *File) SetAccess(c source.Changes) error {
+	return f.locked(fresh, func() error {
+		var own source.Changes
+		if c.UID != nil && *c.UID != f.info.UID || c.GID != nil && *c.GID != f.info.GID {
+			own.UID, own.GID = c.UID, c.GID
+		}
+		// The directory always shows its owner's write bit, so that one says nothing about the file.
+		if c.Mode != nil && *c.Mode&0o466 != f.info.Mode&0o466 {
+			own.Mode = new(f.info.Mode&^0o466 | *c.Mode&0o466)
+		}
+		if f.isNew() {
+			defer f.showNew()
+			return own.Apply(f.pending.log.File)
+		}
+		defer f.look()
+		return f.set.Disk.Folder.Change(f.Path(), own)
+	})
+}
