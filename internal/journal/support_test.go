@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/mxffs/mxffs/internal/journal"
+	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/internal/testenv"
 )
 
@@ -42,10 +43,10 @@ type folder struct {
 }
 
 func newDisk(t *testing.T, dir string) *journal.Disk {
-	root, err := os.OpenRoot(dir)
+	root, err := source.OpenFolder(dir)
 	must(t, err)
 	t.Cleanup(func() { root.Close() })
-	return &journal.Disk{Root: root}
+	return &journal.Disk{Folder: root}
 }
 
 func newFolder(t *testing.T, content files) folder {
