@@ -8,7 +8,7 @@
 // The files of this package, each of which calls only those before it:
 //
 //	clock, reads, pending   the documents' times; what was read; the journal's content
-//	registry, file          which files there are; one file's state and its journal's life
+//	registry, journal, file which files there are; a journal's life; one file's state
 //	salvage, look           keeping what cannot be applied; noticing what others have done
 //	hash, read              the file's hash; its documents
 //	commit, save            writing in place or by rebuilding; accepting a document

@@ -4,11 +4,7 @@ import (
 	"bytes"
 	"container/list"
 	"context"
-	"errors"
-	"fmt"
 	"io"
-	"io/fs"
-	"os"
 	"path"
 	"sync"
 	"sync/atomic"
@@ -197,80 +193,6 @@ func (f *File) unlocked(do func()) {
 	defer func() { <-f.set.slots }()
 	defer f.progress.End()
 	do()
-}
-
-// mayWrite refuses a file that is protected from this process, although its folder would let a rebuild replace it.
-func (f *File) mayWrite() error {
-	if f.isNew() {
-		return nil
-	}
-	opened, _, err := f.set.Disk.Folder.OpenFile(f.Path(), os.O_RDWR)
-	if err != nil {
-		return fmt.Errorf("the file cannot be written: %w", err)
-	}
-	return opened.Close()
-}
-
-// begin starts a journal if there is none.
-func (f *File) begin() error {
-	if f.pending != nil {
-		if !f.pending.owned {
-			return journal.ErrBusy
-		}
-		return nil
-	}
-	disk := f.set.Disk
-	if f.foreign {
-		aside, err := disk.SetAside(f.Path())
-		if err != nil {
-			return err
-		}
-		f.foreign = false
-		f.set.Book.Log.Warn("a journal that does not belong to the file was set aside", "file", f.Path(), "journal", aside)
-	}
-	log, err := disk.Create(f.Path())
-	if err != nil {
-		return fmt.Errorf("cannot start a journal beside the file: %w", err)
-	}
-	// Another writer may have finished between our last look and our lock.
-	if info, err := f.set.Source.Stat(f.Path()); err == nil && !f.isCurrent(info.Version()) || err != nil && f.version.Size != 0 {
-		return errors.Join(report.ErrStale, log.Remove())
-	}
-	f.pending, f.trace = newPending(log, true), journal.Trace{}
-	f.set.mark(f.set.active, f, true)
-	return nil
-}
-
-func (f *File) syncJournal() error {
-	if !f.pending.isOurs() {
-		return nil
-	}
-	return f.pending.log.Sync()
-}
-
-// endJournal forgets the journal, whatever has become of it.
-func (f *File) endJournal() {
-	if f.stopHash != nil {
-		f.stopHash()
-	}
-	f.pending, f.trace, f.clock.header = nil, journal.Trace{}, 0
-	f.set.mark(f.set.active, f, false)
-}
-
-func (f *File) removeJournal() error {
-	err := f.pending.log.Remove()
-	if f.endJournal(); errors.Is(err, fs.ErrNotExist) {
-		return nil
-	}
-	return err
-}
-
-// tidy removes the journal once nothing is pending.
-func (f *File) tidy() error {
-	if !f.pending.isOurs() || !f.pending.isIdle() || f.rebuilding {
-		return nil
-	}
-	return f.removeJournal()
 }
 
 // close lets go of the file and the journal, which stays on the disk.

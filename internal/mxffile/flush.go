@@ -33,7 +33,7 @@ const (
 
 // Edited is a file that has changed, as the lists have to know it.
 type Edited struct {
-	Path  string
+	File  *File
 	Track delivery.Track // as it is now
 	// Baselines are what the lists may rightly say of it, the oldest first.
 	Baselines []catalog.Seal
@@ -190,7 +190,7 @@ func (f *File) edited() (*Edited, error) {
 				return nil, err
 			}
 		}
-		return &Edited{f.Path(), track, slices.Clone(p.baselines), p.renumbered, p, p.patches}, nil
+		return &Edited{f, track, slices.Clone(p.baselines), p.renumbered, p, p.patches}, nil
 	}
 	return nil, nil
 }

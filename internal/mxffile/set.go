@@ -78,8 +78,8 @@ func (s *Set) Create(p string, access source.Access) (*File, error) {
 	}
 }
 
-// Move has the files at or under from follow a rename, which it calls. The caller has claimed and flushed them.
-func (s *Set) Move(files []*File, from, to string, rename func() error) error {
+// Move renames an entry of the source, and has the files at or under it follow. The caller has claimed and flushed them.
+func (s *Set) Move(files []*File, from, to string) error {
 	for _, f := range files {
 		f.mu.Lock()
 		defer f.mu.Unlock()
@@ -87,7 +87,7 @@ func (s *Set) Move(files []*File, from, to string, rename func() error) error {
 			return fmt.Errorf("%s has saves pending that cannot be finished; see `mxffs status`: %w", f.Path(), journal.ErrBusy)
 		}
 	}
-	if err := rename(); err != nil {
+	if err := s.Disk.Folder.Rename(from, to); err != nil {
 		return err
 	}
 	for _, f := range files {

@@ -1,0 +1,128 @@
+package lists
+
+import (
+	"errors"
+	"path"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/mxffs/mxffs/internal/catalog"
+	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/mxffile"
+	"github.com/mxffs/mxffs/internal/report"
+	"github.com/mxffs/mxffs/internal/source"
+)
+
+// Follow writes the lists of every package that names an edited file. It can be repeated.
+func (l *Lists) Follow(e *mxffile.Edited) error {
+	if e.OldID != uuid.Nil {
+		_, err := l.FollowNewIDs([]*mxffile.Edited{e})
+		return err
+	}
+	track := e.Track
+	now := catalog.Seal{Hash: track.Hash, Size: track.Size}
+	for _, h := range l.Catalog.Naming(e.File.Path(), track.Facts.ID) {
+		var skipped []string
+		track.Path = h.Path
+		err := l.rewrite(h.Dir, func(pkg *delivery.Package) (files []delivery.File, err error) {
+			for i, before := range e.Baselines {
+				if pkg == nil || i > 0 && before == now {
+					continue
+				}
+				change := delivery.Change{Path: track.Path, Track: &track, OldHash: before.Hash, OldSize: before.Size, Hash: now.Hash, Size: now.Size}
+				more, left, err := pkg.Reseal([]delivery.Change{change}, l.files.Policy, time.Now())
+				if err != nil {
+					return nil, err
+				}
+				if files == nil && (i == 0 || more != nil) {
+					files, skipped = more, left
+				}
+			}
+			return files, nil
+		})
+		if err != nil {
+			return err
+		}
+		l.reportSkipped(e.File.Path(), now, skipped)
+	}
+	return nil
+}
+
+// reportSkipped tells what a reseal left alone after an edit of p. Older faults of other files are no failure of that edit.
+func (l *Lists) reportSkipped(p string, now catalog.Seal, skipped []string) {
+	if len(skipped) == 0 {
+		return
+	}
+	kind, lead := report.Warning, ""
+	for _, h := range l.Catalog.Holders(p) {
+		if hash, size, listed := h.Listed(h.Path); listed && (catalog.Seal{Hash: hash, Size: size}) != now {
+			kind, lead = report.Stuck, "the edit is saved, but the packing list did not follow: "
+		}
+	}
+	for _, why := range skipped {
+		l.Book.Add(report.Problem{Path: p, Kind: kind, Message: lead + why})
+	}
+}
+
+// FollowNewIDs has the lists follow files that were given new Ids, each package at once. It returns what the user should know.
+func (l *Lists) FollowNewIDs(edited []*mxffile.Edited) (notes []string, err error) {
+	tracks, order := map[string][]delivery.Renumbered{}, []string{}
+	for _, e := range edited {
+		for _, pkg := range l.Catalog.Naming(e.File.Path(), e.OldID) {
+			track := e.Track
+			// After a crash, a package may have followed already.
+			if track.Path = pkg.Path; !pkg.Has(track.Facts.ID) {
+				if tracks[pkg.Dir] == nil {
+					order = append(order, pkg.Dir)
+				}
+				tracks[pkg.Dir] = append(tracks[pkg.Dir], delivery.Renumbered{OldID: e.OldID, Track: track})
+			}
+		}
+	}
+	for _, dir := range order {
+		err := l.rewrite(dir, func(pkg *delivery.Package) (files []delivery.File, err error) {
+			if pkg == nil {
+				return nil, nil
+			}
+			files, more, err := pkg.Reissue(tracks[dir], l.files.Policy, time.Now())
+			notes = append(notes, more...)
+			return files, err
+		})
+		if err != nil {
+			return notes, err
+		}
+	}
+	return notes, nil
+}
+
+// Rename renames an entry of the source, and has the asset maps that name it follow while it stays in their package.
+// files are the MXF files that move with it, which the caller has claimed and flushed.
+func (l *Lists) Rename(from, to string, files []*mxffile.File) error {
+	l.writing.Lock()
+	defer l.writing.Unlock()
+	defer l.Catalog.Reset()
+	l.Catalog.Touch(path.Dir(from))
+	holders := l.Catalog.Holders(from)
+	moves := make([][]delivery.File, len(holders))
+	for i, h := range holders {
+		if source.Under(h.Dir, to) {
+			var err error
+			if moves[i], err = h.Move(h.Path, h.Rel(to)); err != nil {
+				return err
+			}
+		}
+	}
+	if err := l.files.Move(files, from, to); err != nil {
+		return err
+	}
+	for i, h := range holders {
+		if moves[i] == nil {
+			continue
+		}
+		if err := l.rewriteLocked(h.Dir, func(*delivery.Package) ([]delivery.File, error) { return moves[i], nil }); err != nil {
+			return errors.Join(err, l.files.Move(files, to, from))
+		}
+	}
+	return nil
+}

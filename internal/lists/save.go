@@ -1,0 +1,146 @@
+package lists
+
+import (
+	"bytes"
+	"crypto/sha1"
+	"errors"
+	"io/fs"
+	"maps"
+	"path"
+	"slices"
+	"time"
+
+	"github.com/mxffs/mxffs/internal/catalog"
+	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/mxffile"
+	"github.com/mxffs/mxffs/internal/report"
+	"github.com/mxffs/mxffs/internal/source"
+)
+
+// IsDocument reports whether a real file is a package's list, or an asset other than a track file.
+func (l *Lists) IsDocument(p string, info source.Info) bool {
+	return info.Mode.IsRegular() && info.Size <= source.MaxInMemory && !mxffile.HasName(path.Base(p)) && len(l.Catalog.Holders(p)) > 0
+}
+
+// Save is a text on its way into a package's document, or into a synthesized list.
+type Save struct {
+	Text []byte
+	// Archived lets a copy of the list pass that differs only in what follows the files.
+	Archived bool
+	// Plain stores a text as it is, where saving a synthesized list would make a package.
+	Plain  bool
+	DryRun bool
+}
+
+// Save judges a text and, if it is good, stores it at p with all that has to follow. It can be repeated after ErrBusy.
+func (l *Lists) Save(p string, s Save) (changed bool, err error) {
+	dir, name := path.Dir(p), path.Base(p)
+	l.Catalog.Touch(dir)
+	old, err := l.Catalog.ReadFile(p)
+	holders := l.Catalog.Holders(p)
+	switch {
+	case errors.Is(err, fs.ErrNotExist) && !s.Plain && l.Shows(p):
+		if name == AssetMap && ReadNote(s.Text) != nil {
+			return false, report.ErrDerived
+		}
+		if (name == CPL || name == PKL) && source.VersionOf(l.Source, source.Join(dir, AssetMap)).Size == 0 {
+			return true, l.adopt(dir, name, s)
+		}
+	case errors.Is(err, fs.ErrNotExist):
+	case err != nil:
+		return false, err
+	case bytes.Equal(old, s.Text), s.Archived && delivery.SameButForSeals(old, s.Text):
+		return false, nil
+	case len(holders) > 0:
+		return true, l.saveListed(p, holders, old, s)
+	}
+	if s.DryRun {
+		return true, nil
+	}
+	return true, l.rewrite(dir, func(*delivery.Package) ([]delivery.File, error) {
+		return []delivery.File{{Path: name, Data: s.Text}}, nil
+	})
+}
+
+func sealOf(text []byte) catalog.Seal {
+	return catalog.Seal{Hash: sha1.Sum(text), Size: int64(len(text))}
+}
+
+func (l *Lists) saveListed(p string, holders []catalog.Holder, old []byte, s Save) error {
+	for _, h := range holders {
+		describe := func(name string) (delivery.Track, error) {
+			file, err := l.summarize(path.Join(h.Dir, name))
+			file.Track.Path = name
+			return file.Track, err
+		}
+		if err := h.Vet(delivery.Change{Path: h.Path, Document: s.Text, Describe: describe}, l.files.Policy); err != nil {
+			return err
+		}
+	}
+	if s.DryRun {
+		return nil
+	}
+	before, after := sealOf(old), sealOf(s.Text)
+	for i, h := range holders {
+		var skipped []string
+		err := l.rewrite(h.Dir, func(pkg *delivery.Package) (files []delivery.File, err error) {
+			// A track file's new hash may have come into the list since the save was judged.
+			if now, err := source.ReadFile(l.Source, p); pkg == nil || i == 0 && (err != nil || !bytes.Equal(now, old)) {
+				return nil, report.ErrStale
+			}
+			files, skipped, err = pkg.Reseal([]delivery.Change{{
+				Path: h.Path, Document: s.Text, OldHash: before.Hash, OldSize: before.Size, Hash: after.Hash, Size: after.Size,
+			}}, l.files.Policy, time.Now())
+			return files, err
+		})
+		if err != nil {
+			return err
+		}
+		if stored, err := l.Catalog.ReadFile(p); err == nil {
+			l.reportSkipped(p, sealOf(stored), skipped)
+		}
+	}
+	return nil
+}
+
+// adopt makes a package of a loose folder, around its saved CPL or PKL.
+func (l *Lists) adopt(dir, name string, s Save) error {
+	around := func(tracks []delivery.Track) ([]delivery.File, error) {
+		files, err := delivery.Adopt(tracks, l.files.Lists, name, s.Text, l.files.Policy)
+		// A real file of the same name is never overwritten.
+		files = slices.DeleteFunc(files, func(f delivery.File) bool {
+			return f.Path == VolumeIndex && source.VersionOf(l.Source, source.Join(dir, f.Path)).Size > 0
+		})
+		for _, f := range files {
+			if source.Exists(l.Source, source.Join(dir, f.Path)) {
+				return nil, errors.New("the package would overwrite the folder's own " + f.Path)
+			}
+		}
+		return files, err
+	}
+	state, err := l.looseState(dir)
+	if err != nil {
+		return err
+	}
+	files, err := around(state.tracks)
+	if err != nil || s.DryRun {
+		return err
+	}
+	tracks, err := l.hashTracks(dir, state.tracks)
+	if err != nil {
+		return err
+	}
+	err = l.rewrite(dir, func(pkg *delivery.Package) ([]delivery.File, error) {
+		if pkg != nil || !maps.Equal(l.versionsIn(dir), state.versions) {
+			return nil, report.ErrStale
+		}
+		return around(tracks)
+	})
+	access := source.Access{Mode: state.like.Mode&0o666 | 0o200, UID: state.like.UID, GID: state.like.GID, Owned: l.files.Shared}
+	for _, f := range files {
+		if err == nil {
+			l.Disk.Folder.Give(source.Join(dir, f.Path), access)
+		}
+	}
+	return err
+}
