@@ -9,6 +9,7 @@ import (
 
 	"github.com/hanwen/go-fuse/v2/fuse"
 
+	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/internal/tree"
 )
 
@@ -107,7 +108,7 @@ func (f *fileSystem) SetAttr(_ <-chan struct{}, in *fuse.SetAttrIn, out *fuse.At
 			return f.status(p, err)
 		}
 	}
-	var c tree.Changes
+	var c source.Changes
 	if bits, ok := in.GetMode(); ok {
 		c.Mode = new(modeOf(bits))
 	}
@@ -122,7 +123,7 @@ func (f *fileSystem) SetAttr(_ <-chan struct{}, in *fuse.SetAttrIn, out *fuse.At
 	if _, truncates := in.GetSize(); !truncates {
 		c.MTime, _ = in.GetMTime()
 	}
-	if c != (tree.Changes{}) {
+	if c != (source.Changes{}) {
 		if err := f.change(n, p, c); err != nil {
 			return f.status(p, err)
 		}
@@ -145,7 +146,7 @@ func (f *fileSystem) truncate(n *node, p string, h *handle, size int64, in *fuse
 	return f.tree.Truncate(p, size, callerOf(in))
 }
 
-func (f *fileSystem) change(n *node, p string, c tree.Changes) error {
+func (f *fileSystem) change(n *node, p string, c source.Changes) error {
 	// An open real file may have lost its name, or have become a directory.
 	if h := f.opened(n, func(h *handle) bool { return n.class == tree.Plain && h.Handle != nil && h.File() != nil }); h != nil {
 		if a, err := f.tree.Stat(p); p == "" || err != nil || !n.is(&a) {
@@ -199,7 +200,7 @@ func inGroup(gid uint32) bool {
 
 func (f *fileSystem) StatFs(_ <-chan struct{}, _ *fuse.InHeader, out *fuse.StatfsOut) fuse.Status {
 	var st syscall.Statfs_t
-	err := f.tree.Statfs(&st)
+	err := f.tree.Folder.Statfs(&st)
 	out.FromStatfsT(&st)
 	return f.status(".", err)
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/hanwen/go-fuse/v2/fuse"
 	"golang.org/x/sys/unix"
 
-	"github.com/mxffs/mxffs/internal/tree"
+	"github.com/mxffs/mxffs/internal/report"
 )
 
 // Request is something that a command asks of a mount. It travels as the reading
@@ -35,7 +35,7 @@ func isRequest(name string) bool {
 
 // Reply is a mount's answer. Its JSON keys are part of the interface.
 type Reply struct {
-	tree.Status
+	report.Status
 	PID     int    `json:"pid"`
 	Log     string `json:"log,omitempty"`
 	Omitted int    `json:"omitted,omitempty"` // entries that did not fit; the log has the problems

@@ -8,6 +8,7 @@ import (
 	"github.com/hanwen/go-fuse/v2/fuse"
 
 	"github.com/mxffs/mxffs/internal/tree"
+	"github.com/mxffs/mxffs/internal/vfs"
 )
 
 func (f *fileSystem) OpenDir(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenOut) fuse.Status {
@@ -105,7 +106,7 @@ func (f *fileSystem) ReadDirPlus(_ <-chan struct{}, in *fuse.ReadIn, out *fuse.D
 }
 
 // make runs an operation that makes a name, and tells the kernel of the result.
-func (f *fileSystem) make(in *fuse.InHeader, name string, out *fuse.EntryOut, do func(p string, c tree.Caller) error) fuse.Status {
+func (f *fileSystem) make(in *fuse.InHeader, name string, out *fuse.EntryOut, do func(p string, c vfs.Caller) error) fuse.Status {
 	_, p, status := f.child(in.NodeId, name)
 	if !status.Ok() {
 		return status
@@ -117,11 +118,11 @@ func (f *fileSystem) make(in *fuse.InHeader, name string, out *fuse.EntryOut, do
 }
 
 func (f *fileSystem) Mkdir(_ <-chan struct{}, in *fuse.MkdirIn, name string, out *fuse.EntryOut) fuse.Status {
-	return f.make(&in.InHeader, name, out, func(p string, c tree.Caller) error { return f.tree.Mkdir(p, modeOf(in.Mode), c) })
+	return f.make(&in.InHeader, name, out, func(p string, c vfs.Caller) error { return f.tree.Mkdir(p, modeOf(in.Mode), c) })
 }
 
 func (f *fileSystem) Symlink(_ <-chan struct{}, in *fuse.InHeader, to, name string, out *fuse.EntryOut) fuse.Status {
-	return f.make(in, name, out, func(p string, c tree.Caller) error { return f.tree.Symlink(p, to, c) })
+	return f.make(in, name, out, func(p string, c vfs.Caller) error { return f.tree.Symlink(p, to, c) })
 }
 
 func (f *fileSystem) Link(_ <-chan struct{}, in *fuse.LinkIn, name string, out *fuse.EntryOut) fuse.Status {
@@ -129,10 +130,10 @@ func (f *fileSystem) Link(_ <-chan struct{}, in *fuse.LinkIn, name string, out *
 	if from == "" {
 		return fuse.ENOENT
 	}
-	return f.make(&in.InHeader, name, out, func(p string, c tree.Caller) error { return f.tree.Link(from, p, c) })
+	return f.make(&in.InHeader, name, out, func(p string, c vfs.Caller) error { return f.tree.Link(from, p, c) })
 }
 
-func (f *fileSystem) remove(in *fuse.InHeader, name string, do func(string, tree.Caller) error) fuse.Status {
+func (f *fileSystem) remove(in *fuse.InHeader, name string, do func(string, vfs.Caller) error) fuse.Status {
 	dir, p, status := f.child(in.NodeId, name)
 	if !status.Ok() {
 		return status

@@ -9,20 +9,24 @@ import (
 
 	"github.com/hanwen/go-fuse/v2/fuse"
 
-	"github.com/mxffs/mxffs/internal/tree"
+	"github.com/mxffs/mxffs/internal/journal"
+	"github.com/mxffs/mxffs/internal/mxffile"
+	"github.com/mxffs/mxffs/internal/report"
+	"github.com/mxffs/mxffs/internal/source"
+	"github.com/mxffs/mxffs/internal/vfs"
 )
 
 var errnos = []struct {
 	err   error
 	errno syscall.Errno
 }{
-	{tree.ErrReadOnly, syscall.EROFS},
-	{tree.ErrStale, syscall.ESTALE},
-	{tree.ErrBusy, syscall.EBUSY},
-	{tree.ErrNotEmpty, syscall.ENOTEMPTY},
-	{tree.ErrElsewhere, syscall.EXDEV},
-	{tree.ErrNotRegular, syscall.ELOOP}, // the name has become a link since it was looked up
-	{tree.ErrTooLarge, syscall.EFBIG},
+	{report.ErrReadOnly, syscall.EROFS},
+	{report.ErrStale, syscall.ESTALE},
+	{journal.ErrBusy, syscall.EBUSY},
+	{mxffile.ErrNotEmpty, syscall.ENOTEMPTY},
+	{vfs.ErrElsewhere, syscall.EXDEV},
+	{source.ErrNotRegular, syscall.ELOOP}, // the name has become a link since it was looked up
+	{source.ErrTooLarge, syscall.EFBIG},
 	{iofs.ErrNotExist, syscall.ENOENT},
 	{iofs.ErrExist, syscall.EEXIST},
 	{iofs.ErrPermission, syscall.EACCES},
@@ -48,7 +52,7 @@ func (f *fileSystem) status(p string, err error) fuse.Status {
 		}
 	}
 	// Not EINVAL: editors take that from fsync to mean "not supported", and mv to mean something else again.
-	if _, refused := errors.AsType[*tree.Refusal](err); refused {
+	if _, refused := errors.AsType[*report.Refusal](err); refused {
 		return fuse.Status(syscall.EBADMSG)
 	}
 	f.tree.Log.Error("request failed", "path", p, "cause", err)

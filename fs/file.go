@@ -12,12 +12,13 @@ import (
 	"github.com/hanwen/go-fuse/v2/fuse"
 
 	"github.com/mxffs/mxffs/internal/tree"
+	"github.com/mxffs/mxffs/internal/vfs"
 )
 
 // A handle is an open file or directory.
 type handle struct {
-	tree.Handle // nil for a directory
-	listing     *tree.Listing
+	vfs.Handle // nil for a directory
+	listing    *tree.Listing
 
 	node    *node
 	path    string // when it was opened; for the log
@@ -84,7 +85,7 @@ func (f *fileSystem) Open(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenOut)
 }
 
 // hand gives the kernel an open file.
-func (f *fileSystem) hand(n *node, p string, opened tree.Handle, flags int, class tree.Class, c tree.Caller, out *fuse.OpenOut) {
+func (f *fileSystem) hand(n *node, p string, opened vfs.Handle, flags int, class tree.Class, c vfs.Caller, out *fuse.OpenOut) {
 	h := &handle{Handle: opened, path: p, writes: flags&syscall.O_ACCMODE != os.O_RDONLY, opener: c.PID}
 	if flags&os.O_TRUNC != 0 {
 		h.writer.Store(c.PID)
@@ -135,7 +136,7 @@ const minSplice = 32 << 10
 func (f *fileSystem) Read(cancel <-chan struct{}, in *fuse.ReadIn, buffer []byte) (fuse.ReadResult, fuse.Status) {
 	buffer = buffer[:min(len(buffer), int(in.Size))]
 	if h := f.file(in.Fh); h != nil {
-		if f.direct && in.Offset == 0 && h.File() == nil && !tree.IsReady(h.Handle) && !awaitContent(h, cancel) {
+		if f.direct && in.Offset == 0 && h.File() == nil && !vfs.IsReady(h.Handle) && !awaitContent(h, cancel) {
 			return nil, fuse.EINTR
 		}
 		if len(buffer) >= minSplice && h.File() != nil {

@@ -32,7 +32,7 @@ import (
 
 	"github.com/hanwen/go-fuse/v2/fuse"
 
-	"github.com/mxffs/mxffs/internal/tree"
+	"github.com/mxffs/mxffs/internal/vfs"
 )
 
 // Options are those of a mount, beyond the tree's own.
@@ -51,7 +51,7 @@ type Server struct {
 type fileSystem struct {
 	fuse.RawFileSystem // ENOSYS for the rest
 
-	tree    *tree.Tree
+	tree    *vfs.FS
 	options Options
 	server  *fuse.Server
 	sweep   sweep
@@ -79,14 +79,14 @@ const (
 )
 
 // Mount mounts a tree, and returns once the mount answers.
-func Mount(t *tree.Tree, mountpoint string, o Options) (*Server, error) {
+func Mount(t *vfs.FS, mountpoint string, o Options) (*Server, error) {
 	f := &fileSystem{
 		RawFileSystem: fuse.NewDefaultRawFileSystem(), tree: t, options: o, lastID: fuse.FUSE_ROOT_ID,
 		nodes:   map[uint64]*node{fuse.FUSE_ROOT_ID: {id: fuse.FUSE_ROOT_ID, isDir: true, lookups: 1}},
 		handles: map[uint64]*handle{}, watched: map[*node]*track{},
 	}
 	options := &fuse.MountOptions{
-		Name: "mxffs", FsName: t.Source(), AllowOther: t.Shared, DirectMount: os.Geteuid() == 0,
+		Name: "mxffs", FsName: t.Name(), AllowOther: t.Shared, DirectMount: os.Geteuid() == 0,
 		MaxWrite: maxTransfer, MaxReadAhead: maxTransfer, MaxBackground: 64,
 		ExtraCapabilities: fuse.CAP_ATOMIC_O_TRUNC | fuse.CAP_DIRECT_IO_ALLOW_MMAP,
 		Logger:            slog.NewLogLogger(t.Log.Handler(), slog.LevelWarn),

@@ -15,8 +15,10 @@ import (
 	"time"
 
 	"github.com/mxffs/mxffs/internal/journal"
+	"github.com/mxffs/mxffs/internal/mxffile"
 	"github.com/mxffs/mxffs/internal/testenv"
 	"github.com/mxffs/mxffs/internal/tree"
+	"github.com/mxffs/mxffs/internal/vfs"
 )
 
 func TestAPanicInOneRequestIsEIOAndALogLine(t *testing.T) {
@@ -26,8 +28,8 @@ func TestAPanicInOneRequestIsEIOAndALogLine(t *testing.T) {
 	testenv.Must(t, err)
 	defer log.Close()
 	var faulty atomic.Bool
-	shown, err := tree.Open(source, tree.Options{
-		Writable: true, KeepDir: t.TempDir(), Log: slog.New(slog.NewTextHandler(log, nil)),
+	opened, err := tree.Open(source, tree.Options{
+		Options: mxffile.Options{Writable: true}, KeepDir: t.TempDir(), Log: slog.New(slog.NewTextHandler(log, nil)),
 		BeforeWrite: func(journal.Op) error {
 			if faulty.Swap(false) {
 				panic("a planted fault")
@@ -36,6 +38,7 @@ func TestAPanicInOneRequestIsEIOAndALogLine(t *testing.T) {
 		},
 	})
 	testenv.Must(t, err)
+	shown := vfs.New(opened)
 	server, err := Mount(shown, dir, Options{})
 	testenv.Must(t, err)
 	defer func() { testenv.Must(t, server.Unmount()) }()

@@ -13,6 +13,7 @@ import (
 	"github.com/hanwen/go-fuse/v2/fuse"
 
 	"github.com/mxffs/mxffs/internal/tree"
+	"github.com/mxffs/mxffs/internal/vfs"
 )
 
 // A node is an inode that the kernel knows: a name in a directory. All else is asked of the tree, by path.
@@ -196,9 +197,9 @@ func fill(out *fuse.Attr, a *tree.Attr) {
 	out.SetTimes(&a.ATime, &a.MTime, &a.CTime)
 }
 
-func callerOf(h *fuse.InHeader) tree.Caller {
+func callerOf(h *fuse.InHeader) vfs.Caller {
 	pid := h.Pid
-	return tree.Caller{PID: pid, UID: h.Uid, GID: h.Gid, Program: func() string {
+	return vfs.Caller{PID: pid, UID: h.Uid, GID: h.Gid, Program: func() string {
 		name, _ := os.ReadFile("/proc/" + strconv.Itoa(int(pid)) + "/comm") // unknown programs count as editors
 		return strings.TrimSpace(string(name))
 	}}

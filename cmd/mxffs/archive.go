@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/mxffs/mxffs/internal/tree"
+	"github.com/mxffs/mxffs/internal/archive"
 )
 
 const withoutMedia = "picture and sound are not in the tree; add --media to archive them too"
@@ -24,12 +24,12 @@ modes and times. It overwrites nothing: a file that is already there has to be t
 			}
 			defer t.Close()
 			meter := newMeter("exporting", false)
-			written, faults := t.Export(args[1], meter)
+			written, faults := archive.Export(t, args[1], meter)
 			meter.close()
 			if complain("exported %s to %s", plural(written, "file"), args[1]); !t.Media {
 				complain(withoutMedia)
 			}
-			return report(faults)
+			return reportFaults(faults)
 		}),
 	}
 	flags.reading(c)
@@ -59,7 +59,7 @@ If TARGET has an MXF file's name, DIR is that one file's directory, or a folder 
 				return err
 			}
 			changes := 0
-			faults := tree.Import{
+			faults := archive.Import{
 				Options: options, DryRun: dryRun,
 				Changed: func(p, what string) { changes++; result("%s: %s", p, what) },
 				Noted:   func(p, what string) { complain("%s: %s", p, what) },
@@ -69,7 +69,7 @@ If TARGET has an MXF file's name, DIR is that one file's directory, or a folder 
 			} else if changes == 0 && len(faults) == 0 {
 				complain("nothing to change")
 			}
-			return report(faults)
+			return reportFaults(faults)
 		}),
 	}
 	c.Flags().BoolVarP(&dryRun, "dry-run", "n", false, "say what would change, and change nothing")

@@ -13,7 +13,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mxffs/mxffs/fs"
-	"github.com/mxffs/mxffs/internal/tree"
+	"github.com/mxffs/mxffs/internal/report"
+	"github.com/mxffs/mxffs/internal/source"
 )
 
 // ask puts a request to a mount, and says how to get out of one that is dead.
@@ -25,7 +26,7 @@ func ask(mountpoint string, request fs.Request) (fs.Reply, error) {
 	return reply, err
 }
 
-func reportReply(reply fs.Reply, failing []tree.ProblemKind) error {
+func reportReply(reply fs.Reply, failing []report.Kind) error {
 	err := reportProblems(reply.Problems, failing...)
 	if reply.Omitted > 0 {
 		complain("%s not shown; see the mount's log", plural(reply.Omitted, "problem"))
@@ -93,7 +94,7 @@ func printStatus(reply fs.Reply) {
 	}
 	for _, p := range reply.Problems {
 		label, colour := string(p.Kind)+": ", red
-		if p.Kind == tree.Warning {
+		if p.Kind == report.Warning {
 			colour = yellow
 		}
 		fmt.Println(coloured(label, colour) + strings.TrimPrefix(printable(p.String()), label))
@@ -120,7 +121,7 @@ beyond a gap, is kept where the message says. It also clears a mount whose proce
 
 func unmount(given string) error {
 	reply, err := fs.Ask(given, fs.Finish)
-	mountpoint := tree.Resolved(given)
+	mountpoint := source.Resolved(given)
 	if errors.Is(err, fs.ErrDead) {
 		complain("the mount's process had ended; the next mount with --rw finishes any saves in its journals")
 		return fs.Detach(mountpoint, true)

@@ -8,7 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mxffs/mxffs/internal/archive"
 	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/internal/tree"
 )
 
@@ -31,7 +33,7 @@ It exits with 1 if it finds an error; warnings alone leave 0.`,
 			}
 			defer t.Close()
 			meter := newMeter("hashing", true)
-			r := t.Check(meter)
+			r := archive.Check(t, meter)
 			if meter.close(); asJSON {
 				err = printJSON(r)
 			} else {
@@ -48,7 +50,7 @@ It exits with 1 if it finds an error; warnings alone leave 0.`,
 	return c
 }
 
-func printFindings(r tree.Report) {
+func printFindings(r archive.Report) {
 	for _, f := range slices.Concat(r.Errors, r.Warnings) {
 		label, where, clause := coloured("warning", yellow), f.File, ""
 		if f.Severity == delivery.Error {
@@ -85,7 +87,7 @@ or those named. KDMs made for an old CPL do not work with the new one.`,
 			if err != nil {
 				return err
 			}
-			notes, err := t.Reissue(namesIn(t, args[1:]))
+			notes, err := archive.Reissue(t, namesIn(t, args[1:]))
 			for _, note := range notes {
 				result("%s", note)
 			}
@@ -107,7 +109,7 @@ or those named. KDMs made for an old CPL do not work with the new one.`,
 func namesIn(t *tree.Tree, args []string) (names []string) {
 	for _, name := range args {
 		if _, err := t.Stat(filepath.ToSlash(filepath.Clean(name))); err != nil && t.Contains(name) {
-			name, _ = filepath.Rel(t.Source(), tree.Resolved(name))
+			name, _ = filepath.Rel(t.Name(), source.Resolved(name))
 		}
 		names = append(names, filepath.ToSlash(filepath.Clean(name)))
 	}

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path"
@@ -34,7 +33,7 @@ func catCommand() *cobra.Command {
 				return err
 			}
 			defer t.Close()
-			return cat(t, filepath.Base(t.Source()), append(args, "header.xml")[1])
+			return cat(t, filepath.Base(t.Name()), append(args, "header.xml")[1])
 		}),
 	}
 	flags.reading(c)
@@ -61,12 +60,7 @@ func cat(t *tree.Tree, file, document string) error {
 		}
 		return err
 	}
-	h, err := t.Open(p, os.O_RDONLY, 0, tree.Caller{})
-	if err != nil {
-		return err
-	}
-	defer h.Close()
-	_, err = io.Copy(os.Stdout, tree.Reader(h))
+	_, err = t.Copy(os.Stdout, p)
 	return err
 }
 

@@ -14,7 +14,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"github.com/mxffs/mxffs/internal/tree"
+	"github.com/mxffs/mxffs/internal/report"
 )
 
 // printable keeps a message on one line, and keeps the names in it from acting on the terminal.
@@ -47,8 +47,8 @@ func printJSON[T any](value T) error {
 	return encoder.Encode(value)
 }
 
-// report prints faults, and returns errReported if there are any.
-func report(faults []error) error {
+// reportFaults prints faults, and returns errReported if there are any.
+func reportFaults(faults []error) error {
 	for _, fault := range faults {
 		complain("%v", fault)
 	}
@@ -59,11 +59,11 @@ func report(faults []error) error {
 }
 
 // reportProblems prints problems, and returns errReported if any is of a kind that fails the command.
-func reportProblems(problems []tree.Problem, failing ...tree.ProblemKind) error {
+func reportProblems(problems []report.Problem, failing ...report.Kind) error {
 	for _, p := range problems {
 		complain("%v", p)
 	}
-	if tree.Any(problems, failing...) {
+	if report.Any(problems, failing...) {
 		return errReported
 	}
 	return nil
@@ -71,8 +71,8 @@ func reportProblems(problems []tree.Problem, failing ...tree.ProblemKind) error 
 
 // Editors have been told of refusals; the other kinds are news to whoever unmounts.
 var (
-	unfinished = []tree.ProblemKind{tree.Stuck, tree.Dropped}
-	failed     = append([]tree.ProblemKind{tree.Refused}, unfinished...)
+	unfinished = []report.Kind{report.Stuck, report.Dropped}
+	failed     = append([]report.Kind{report.Refused}, unfinished...)
 )
 
 // The colours of a terminal.

@@ -15,7 +15,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mxffs/mxffs/fs"
-	"github.com/mxffs/mxffs/internal/tree"
+	"github.com/mxffs/mxffs/internal/source"
+	"github.com/mxffs/mxffs/internal/vfs"
 )
 
 func mountCommands() []*cobra.Command {
@@ -74,7 +75,7 @@ func (f *mountFlags) takeOwnOptions() error {
 	return nil
 }
 
-func prepareMountpoint(t *tree.Tree, mountpoint string) error {
+func prepareMountpoint(t *vfs.FS, mountpoint string) error {
 	if _, err := fs.Ask(mountpoint, fs.Status); err == nil {
 		return fmt.Errorf("%s is mounted already", mountpoint)
 	} else if errors.Is(err, fs.ErrDead) {
@@ -83,14 +84,14 @@ func prepareMountpoint(t *tree.Tree, mountpoint string) error {
 	if t.Contains(mountpoint) {
 		return fmt.Errorf("the mount point %s is inside the source", mountpoint)
 	}
-	if tree.Within(mountpoint, t.Source()) {
+	if source.Within(mountpoint, t.Name()) {
 		return fmt.Errorf("the source is inside the mount point %s", mountpoint)
 	}
 	return os.MkdirAll(mountpoint, 0o777)
 }
 
-func (f *mountFlags) serve(source, given string) error {
-	mountpoint, log := tree.Resolved(given), os.Stderr
+func (f *mountFlags) serve(from, given string) error {
+	mountpoint, log := source.Resolved(given), os.Stderr
 	options := fs.Options{Kernel: f.kernel}
 	if isBackground() {
 		var err error
@@ -103,10 +104,11 @@ func (f *mountFlags) serve(source, given string) error {
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP)
 	signal.Ignore(syscall.SIGPIPE)
-	t, err := f.open(source)
+	opened, err := f.open(from)
 	if err != nil {
 		return err
 	}
+	t := vfs.New(opened)
 	var server *fs.Server
 	if err = prepareMountpoint(t, given); err == nil {
 		server, err = fs.Mount(t, mountpoint, options)
@@ -115,10 +117,10 @@ func (f *mountFlags) serve(source, given string) error {
 		_ = reportProblems(t.Close()) // the cause of the failure comes last
 		return err
 	}
-	announce(t, source, given)
+	announce(t, from, given)
 	if isBackground() {
 		detach(log)
-		t.Log.Info("mounted", "source", t.Source(), "mountpoint", mountpoint, "writable", t.Writable, "version", currentVersion())
+		t.Log.Info("mounted", "source", t.Name(), "mountpoint", mountpoint, "writable", t.Writable, "version", currentVersion())
 	}
 	select {
 	case <-server.Done():
@@ -134,20 +136,20 @@ func (f *mountFlags) serve(source, given string) error {
 	return err
 }
 
-func announce(t *tree.Tree, source, mountpoint string) {
+func announce(t *vfs.FS, from, mountpoint string) {
 	mode := "read-only"
 	if t.Writable {
 		mode = "writable"
 	}
-	census := t.Census()
-	found := []string{plural(census.Files, "MXF file")}
-	if census.Packages > 0 {
-		found = append(found, plural(census.Packages, "package"))
+	count := t.Count()
+	found := []string{plural(count.Files, "MXF file")}
+	if count.Packages > 0 {
+		found = append(found, plural(count.Packages, "package"))
 	}
-	if !census.Complete {
+	if !count.Complete {
 		found[0] = "at least " + found[0]
 	}
-	complain("mounted %s on %s, %s: %s", source, mountpoint, mode, strings.Join(found, ", "))
+	complain("mounted %s on %s, %s: %s", from, mountpoint, mode, strings.Join(found, ", "))
 	if !t.Media {
 		complain(withoutMedia)
 	}

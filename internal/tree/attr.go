@@ -2,7 +2,6 @@ package tree
 
 import (
 	"io/fs"
-	"slices"
 	"time"
 
 	"github.com/mxffs/mxffs/internal/source"
@@ -10,17 +9,15 @@ import (
 
 // Attr is what stat says of an entry.
 type Attr struct {
-	Mode                fs.FileMode
-	Size                int64
-	Inode               uint64
-	UID, GID, Links     uint32
-	MTime, ATime, CTime time.Time
+	source.Info
 
 	// Real is the inode of the file that backs the entry, and zero for a document.
 	// When it changes, the path names another file.
 	Real  uint64
 	Class Class
-	Epoch uint64 // of a LongTrack; see Tree.Epoch
+	Epoch uint64 // of a LongTrack: it changes when the frames may have, other than by a save of them
+	// Costly tells that reading the entry may take a pass over media.
+	Costly bool
 }
 
 // Class tells what may be assumed of an entry between two looks at it.
@@ -39,58 +36,6 @@ const (
 	Media
 )
 
-// Caller is the process on whose behalf an operation runs. The zero value is an editor run by this process's user.
-type Caller struct {
-	PID      uint32
-	UID, GID uint32
-	// Program returns the process's name. It may be nil, and is called only where the name matters.
-	Program func() string
-}
-
-func (c Caller) program() string {
-	if c.Program == nil {
-		return ""
-	}
-	return c.Program()
-}
-
-// Restores reports whether the caller brings a whole archive back, stale copies
-// of derived documents included. Those are dropped quietly, where an editor's save of one is refused.
-func (c Caller) Restores() bool {
-	program := c.program()
-	return program == "rsync" || program == importer
-}
-
-// copies reports whether the caller is a program that copies whole folders.
-func (c Caller) copies() bool {
-	return slices.Contains([]string{"cp", "mv", "tar", "rsync", "unzip"}, c.program())
-}
-
-const importer = "mxffs import"
-
-// sysInfo is the part of a file's status that systems give in their own ways.
-type sysInfo struct {
-	device, inode   uint64
-	uid, gid, links uint32
-	atime, ctime    time.Time
-}
-
-// top is what is known of the source folder from outside.
-type top struct {
-	device uint64
-	fuse   bool // it is itself a FUSE mount
-	// reach is the permission bits that mean something, given who can get through the folders above.
-	reach fs.FileMode
-}
-
-func versionOf(info fs.FileInfo) source.Version {
-	sys := sysOf(info)
-	return source.Version{
-		Size: info.Size(), MTime: info.ModTime().UnixNano(), CTime: sys.ctime.UnixNano(), Inode: sys.inode,
-		Access: [4]uint32{uint32(info.Mode()), sys.uid, sys.gid, sys.links},
-	}
-}
-
 // synthetic marks the inode numbers of entries that are not real files.
 const synthetic = 1 << 62
 
@@ -103,45 +48,50 @@ func inodeOf(p string) uint64 {
 	return (h^h>>32)&(synthetic/2-1) | synthetic
 }
 
-// realAttr describes the real file at p.
-func (t *Tree) realAttr(p string, info fs.FileInfo) Attr {
-	sys := sysOf(info)
-	a := Attr{
-		Mode: info.Mode(), Size: info.Size(), Inode: sys.inode, Real: sys.inode, UID: sys.uid, GID: sys.gid, Links: sys.links,
-		MTime: info.ModTime(), ATime: sys.atime, CTime: sys.ctime,
-	}
-	if sys.device != t.top.device { // another file system mounted inside the source
-		a.Inode = (sys.inode^sys.device*0x9e3779b97f4a7c15)&(synthetic-1) | synthetic<<1
-	}
+// Frames' inode numbers rise with their names, since rm and find go through large directories by inode.
+func frameInode(dir string, n uint32) uint64 { return inodeOf(dir) + 1 + uint64(n) }
+
+// ScratchInode returns the nth of the inode numbers that the tree leaves to others.
+func ScratchInode(n uint64) uint64 { return synthetic | synthetic/2 | n }
+
+// RealAttr describes the real file at p.
+func (t *Tree) RealAttr(p string, info source.Info) Attr {
+	a := Attr{Info: info, Real: info.Inode}
 	if a.Mode.IsDir() {
 		a.Links = min(a.Links, 1) // MXF files count as subdirectories here, and 1 says "unknown"
 	}
+	if t.Folder == nil {
+		return a
+	}
+	if !t.Folder.Holds(info) {
+		a.Inode = (info.Inode^info.Device*0x9e3779b97f4a7c15)&(synthetic-1) | synthetic<<1
+	}
 	if t.Shared && a.Mode&fs.ModeSymlink == 0 {
-		// An access list may shut out people whom the mode lets in.
-		if hasAccessList(t.dir + "/" + p) {
+		if t.Folder.HasAccessList(p) {
 			a.Mode &^= 0o077
 		}
 		if p == "." {
-			a.Mode &= t.top.reach | ^fs.ModePerm
+			a.Mode &= t.reach | ^fs.ModePerm
 		}
 	}
 	return a
 }
 
-// derived returns the attributes of something at p that is made from the file that a describes.
-func (a Attr) derived(p string, size int64, mtime time.Time, writable bool) Attr {
-	mode := a.Mode & 0o444
+// Derived returns the attributes of a document at p that is made from the file that like describes.
+func Derived(p string, like source.Info, size int64, mtime time.Time, writable bool) Attr {
+	mode := like.Mode & 0o444
 	if writable {
-		mode = a.Mode & 0o666
+		mode = like.Mode & 0o666
 	}
-	return Attr{Mode: mode, Size: size, Inode: inodeOf(p), UID: a.UID, GID: a.GID, Links: 1, MTime: mtime, ATime: mtime, CTime: mtime, Class: Document}
+	return Attr{Class: Document, Info: source.Info{
+		Mode: mode, Size: size, Inode: inodeOf(p), UID: like.UID, GID: like.GID, Links: 1, MTime: mtime, ATime: mtime, CTime: mtime,
+	}}
 }
 
-// asDir returns the attributes of a directory that shows the file that a
-// describes: whoever can read the file can enter it. Its owner can always
-// write to it, so that a copy can be updated.
-func (a Attr) asDir(p string) Attr {
-	d := a.derived(p, 0, a.MTime, true)
+// directory returns the attributes of a directory that shows the file that like describes:
+// whoever can read the file can enter it. Its owner can always write to it, so that a copy can be updated.
+func directory(p string, like source.Info) Attr {
+	d := Derived(p, like, 0, like.MTime, true)
 	d.Mode |= fs.ModeDir | d.Mode&0o444>>2 | 0o200
 	return d
 }

@@ -1,6 +1,6 @@
 //go:build unix
 
-package tree
+package tree_test
 
 import (
 	"crypto/sha1"
@@ -15,6 +15,11 @@ import (
 	"sync/atomic"
 	"syscall"
 	"testing"
+
+	"github.com/mxffs/mxffs/internal/document"
+	"github.com/mxffs/mxffs/internal/lists"
+	"github.com/mxffs/mxffs/internal/report"
+	. "github.com/mxffs/mxffs/internal/tree"
 
 	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/journal"
@@ -31,25 +36,25 @@ var commits = []struct {
 	steps   []step
 }{
 	{"header in place", loose, false, []step{rename, renameAgain}},
-	{"header in place, resealed", smallPackage, false, []step{rename, renameAgain, settle}},
-	{"header rebuilt, resealed", smallPackage, false, []step{outgrow, settle}},
-	{"frames rebuilt", loose, false, []step{editFrame, sameSize, settle, editFrame, settle}},
-	{"same size, unstamped", smallPackage, true, []step{sameSize, settle}},
-	{"in place, then rebuilt", smallPackage, false, []step{rename, editFrame, renameAgain, settle}},
+	{"header in place, resealed", smallPackage, false, []step{rename, renameAgain, flush}},
+	{"header rebuilt, resealed", smallPackage, false, []step{outgrow, flush}},
+	{"frames rebuilt", loose, false, []step{editFrame, sameSize, flush, editFrame, flush}},
+	{"same size, unstamped", smallPackage, true, []step{sameSize, flush}},
+	{"in place, then rebuilt", smallPackage, false, []step{rename, editFrame, renameAgain, flush}},
 	{"frames and statics added and removed", loose, false, []step{
-		put("a.mxf/frames/000004.xml", sample.Frame(4)), put("a.mxf/static/9.xml", []byte("<a/>")), settle,
-		remove("a.mxf/frames/000004.xml"), remove("a.mxf/static/9.xml"), settle,
+		put("a.mxf/frames/000004.xml", sample.Frame(4)), put("a.mxf/static/9.xml", []byte("<a/>")), flush,
+		remove("a.mxf/frames/000004.xml"), remove("a.mxf/static/9.xml"), flush,
 	}},
 	{"work carried past a gap", smallPackage, false, []step{
 		put("a.mxf/frames/000005.xml", sample.Frame(5)), editFrame, func(t *Tree) error { t.Sync(); return nil },
-		put("a.mxf/frames/000004.xml", sample.Frame(4)), settle,
+		put("a.mxf/frames/000004.xml", sample.Frame(4)), flush,
 	}},
 	{"new file", func(t testing.TB) string { return quickDir(t) }, false, []step{
-		func(t *Tree) error { return t.Mkdir("a.mxf", 0o755, Caller{}) },
-		put("a.mxf/frames/000000.xml", sample.Frame(0)), put("a.mxf/frames/000001.xml", sample.Frame(1)), settle,
+		makeNew,
+		put("a.mxf/frames/000000.xml", sample.Frame(0)), put("a.mxf/frames/000001.xml", sample.Frame(1)), flush,
 	}},
-	{"CPL saved", smallPackage, false, []step{durably(cplName, "<ContentTitle>", "<ContentTitle>one ")}},
-	{"loose files packaged", loose, false, []step{durably(cplName, "<ContentTitle>", "<ContentTitle>one ")}},
+	{"CPL saved", smallPackage, false, []step{durably(lists.CPL, "<ContentTitle>", "<ContentTitle>one ")}},
+	{"loose files packaged", loose, false, []step{durably(lists.CPL, "<ContentTitle>", "<ContentTitle>one ")}},
 	{"reissue", smallPackage, false, []step{reissue}},
 }
 
@@ -68,7 +73,7 @@ func stateOf(t testing.TB, tree *Tree) string {
 		return ""
 	}
 	text := read(t, tree, "a.mxf/header.xml")
-	if cpl, err := tree.readReal(cplName); err == nil {
+	if cpl, err := tree.Catalog.ReadFile(lists.CPL); err == nil {
 		text = append(text, cpl...)
 	}
 	return strings.Join(append(state, meaning.FindAllString(string(text), -1)...), "\n")
@@ -98,19 +103,19 @@ func (tr *trial) verify(what string, acknowledged int) {
 	must(t, err)
 	defer tree.Close()
 	tree.Sync()
-	problems := slices.DeleteFunc(tree.Problems(), func(p Problem) bool { return p.Message == gapAt(4) || p.Message == noFrames })
+	problems := slices.DeleteFunc(tree.Problems(), func(p report.Problem) bool { return p.Message == document.GapAt(4) || p.Message == document.NoFrames })
 	if state := stateOf(t, tree); state != shown || len(problems) > 0 {
 		t.Fatalf("%s: recovery has the problems %v, and gives\n%s\nwhere a read-only tree showed\n%s", what, problems, state, shown)
 	}
-	if report := tree.Check(noProgress{}); len(report.Errors) > 0 {
-		t.Fatalf("%s: after recovery: %v", what, report.Errors)
+	if found := check(tree); len(found.Errors) > 0 {
+		t.Fatalf("%s: after recovery: %v", what, found.Errors)
 	}
 	for name := range imageOf(t, tr.dir) {
-		if journal.IsOwn(name) && len(tree.activeMasters()) == 0 {
+		if journal.IsOwn(name) && len(tree.Files.Active()) == 0 {
 			t.Fatalf("%s: recovery left %s", what, name)
 		}
 	}
-	if pkg, _ := delivery.Load(os.DirFS(tr.dir)); tr.start[pklName] != nil && (pkg == nil || !pkg.Holds("a.mxf")) {
+	if pkg, _ := delivery.Load(os.DirFS(tr.dir)); tr.start[lists.PKL] != nil && (pkg == nil || !pkg.Holds("a.mxf")) {
 		t.Fatalf("%s: the package is gone", what)
 	}
 }
@@ -146,8 +151,8 @@ func (tr *trial) play(steps []step, acknowledged *int, before func(journal.Op) e
 	o.BeforeWrite = before
 	tree, err := Open(tr.dir, o)
 	must(tr.t, err)
-	defer tree.kill()
-	tree.recovering.Wait()
+	defer tree.Abort()
+	tree.Recovered()
 	for *acknowledged = 0; *acknowledged < len(steps) && steps[*acknowledged](tree) == nil; {
 		*acknowledged++
 	}

@@ -1,4 +1,4 @@
-package tree
+package tree_test
 
 import (
 	"bytes"
@@ -11,6 +11,11 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/mxffs/mxffs/internal/archive"
+	"github.com/mxffs/mxffs/internal/lists"
+	"github.com/mxffs/mxffs/internal/report"
+	. "github.com/mxffs/mxffs/internal/tree"
 
 	"github.com/mxffs/mxffs/internal/journal"
 	"github.com/mxffs/mxffs/internal/sample"
@@ -31,7 +36,7 @@ func journalsAreFinished(t *testing.T, fixtures string) {
 		"pending":     {"a.mxf/header.xml": nameTag + "xxxx", "a.mxf/frames/000001.xml": "longer", "a.mxf/frames/000004.xml": "<Number>4<", "a.mxf/static/9.xml": "<a/>"},
 		"in-place":    {"a.mxf/header.xml": nameTag + "one "},
 		"new-file":    {"a.mxf/frames/000000.xml": "<Number>0<"},
-		"lists":       {cplName: "<ContentTitle>one "},
+		"lists":       {lists.CPL: "<ContentTitle>one "},
 		"renumbering": {"a.mxf/header.xml": "mxffs reissue"},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -45,28 +50,28 @@ func journalsAreFinished(t *testing.T, fixtures string) {
 					t.Errorf("%s lacks %s", p, text)
 				}
 			}
-			if report := tree.Check(noProgress{}); len(report.Errors) > 0 || strings.Contains(strings.Join(slices.Collect(maps.Keys(imageOf(t, dir))), " "), "mxffs-") {
-				t.Errorf("a journal is left, or %v", report.Errors)
+			if found := check(tree); len(found.Errors) > 0 || strings.Contains(strings.Join(slices.Collect(maps.Keys(imageOf(t, dir))), " "), "mxffs-") {
+				t.Errorf("a journal is left, or %v", found.Errors)
 			}
 		})
 	}
 }
 
 func TestVersion1ArchivesAreRestored(t *testing.T) {
-	archive := fixture(t, "v1/archive")
-	original := testenv.Read(t, archive, "a.mxf", "a.mxf")
+	archived := fixture(t, "v1/archive")
+	original := testenv.Read(t, archived, "a.mxf", "a.mxf")
 	for _, withMedia := range []bool{true, false} {
 		if !withMedia {
-			must(t, os.Remove(filepath.Join(archive, "a.mxf", "a.mxf")))
+			must(t, os.Remove(filepath.Join(archived, "a.mxf", "a.mxf")))
 		}
 		dir, changes := t.TempDir(), 0
-		must(t, errors.Join(Import{Changed: func(string, string) { changes++ }, Noted: func(p, what string) { t.Error(p, what) }}.Run(archive, dir)...))
+		must(t, errors.Join(archive.Import{Changed: func(string, string) { changes++ }, Noted: func(p, what string) { t.Error(p, what) }}.Run(archived, dir)...))
 		if restored := imageOf(t, dir); changes != 1 || len(restored) != 1 || withMedia && !bytes.Equal(restored["a.mxf"], original) {
 			t.Errorf("with media %v: %d changes gave %d files, or other bytes", withMedia, changes, len(restored))
 		}
 		tree := open(t, dir, Options{})
 		for _, p := range []string{"a.mxf/frames/000001.xml", "a.mxf/static/2.xml", "a.mxf/header.xml"} {
-			if !bytes.Equal(read(t, tree, p), testenv.Read(t, archive, p)) {
+			if !bytes.Equal(read(t, tree, p), testenv.Read(t, archived, p)) {
 				t.Errorf("with media %v: %s differs", withMedia, p)
 			}
 		}
@@ -110,18 +115,20 @@ func writeFixtures(t *testing.T, dir string) {
 		for _, s := range steps {
 			_ = s(tree) // some are cut short on purpose
 		}
-		tree.kill()
+		tree.Abort()
 		imageOf(t, source).write(t, filepath.Join(dir, "journal-"+name))
 	}
 	keep("pending", smallPackage(t), "-new", outgrow, editFrame, sameSize, put("a.mxf/frames/000002.xml", sample.Frame(2)),
 		put("a.mxf/frames/000004.xml", sample.Frame(4)), put("a.mxf/static/9.xml", []byte("<a/>")), remove("a.mxf/static/2.xml"))
 	keep("in-place", smallPackage(t), "a.mxf", rename)
-	keep("new-file", quickDir(t), "-new", func(t *Tree) error { return t.Mkdir("a.mxf", 0o755, Caller{}) }, put("a.mxf/frames/000000.xml", sample.Frame(0)))
-	keep("lists", smallPackage(t), "-new", durably(cplName, "<ContentTitle>", "<ContentTitle>one "))
+	keep("new-file", quickDir(t), "-new", makeNew, put("a.mxf/frames/000000.xml", sample.Frame(0)))
+	keep("lists", smallPackage(t), "-new", durably(lists.CPL, "<ContentTitle>", "<ContentTitle>one "))
 	keep("renumbering", smallPackage(t), "a.mxf", reissue)
 	edited := open(t, looseTrack(t, 2), writable(t))
 	must(t, errors.Join(rename(edited), editFrame(edited)))
 	edited.Close()
-	_, faults := open(t, edited.dir, Options{Media: true}).Export(filepath.Join(dir, "archive"), noProgress{})
+	var withMedia Options
+	withMedia.Media = true
+	_, faults := archive.Export(open(t, edited.Name(), withMedia), filepath.Join(dir, "archive"), report.NoMeter{})
 	must(t, errors.Join(faults...))
 }

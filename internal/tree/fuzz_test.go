@@ -1,12 +1,17 @@
-package tree
+package tree_test
 
 import (
 	"bytes"
 	"encoding/binary"
 	"hash/crc32"
 	"os"
+	"path"
 	"path/filepath"
 	"testing"
+
+	"github.com/mxffs/mxffs/internal/lists"
+	"github.com/mxffs/mxffs/internal/report"
+	. "github.com/mxffs/mxffs/internal/tree"
 
 	"github.com/mxffs/mxffs/internal/testenv"
 )
@@ -14,7 +19,7 @@ import (
 // FuzzSave saves any text as any document of a package. A refusal must change
 // nothing, and an accepted save must leave a package without errors of structure, size or hash.
 func FuzzSave(f *testing.F) {
-	documents := []string{"a.mxf/header.xml", "a.mxf/frames/000001.xml", "a.mxf/frames/000004.xml", "a.mxf/static/2.xml", "a.mxf/static/9.xml", cplName, pklName, assetMapName}
+	documents := []string{"a.mxf/header.xml", "a.mxf/frames/000001.xml", "a.mxf/frames/000004.xml", "a.mxf/static/2.xml", "a.mxf/static/9.xml", lists.CPL, lists.PKL, lists.AssetMap}
 	source, o := smallPackage(f), writable(f)
 	seeds := open(f, source, Options{})
 	for i, p := range documents {
@@ -28,7 +33,7 @@ func FuzzSave(f *testing.F) {
 		start.write(t, dir)
 		defer os.RemoveAll(o.KeepDir)
 		tree, p := open(t, dir, o), documents[int(which)%len(documents)]
-		refusal := tree.Save(p, text, Caller{})
+		refusal := save(tree, p, text)
 		problems := tree.Close()
 		if refusal != nil {
 			if imageOf(t, dir).digest() != start.digest() {
@@ -36,10 +41,10 @@ func FuzzSave(f *testing.F) {
 			}
 			return
 		}
-		if Any(problems, Stuck) {
+		if report.Any(problems, report.Stuck) {
 			t.Fatalf("an accepted save is stuck: %v", problems)
 		}
-		for _, finding := range open(t, dir, Options{}).Check(noProgress{}).Errors {
+		for _, finding := range check(open(t, dir, Options{})).Errors {
 			// A header may be edited to depart from ST 2067-202, and a list to leave files out.
 			if filepath.Dir(p) != "." && finding.Clause[:min(len(finding.Clause), 11)] != "ST 2067-202" {
 				t.Fatalf("an accepted save left %v", finding)
@@ -67,11 +72,11 @@ func FuzzFile(f *testing.F) {
 				return
 			}
 			for _, name := range names(t, tree, p) {
-				walk(join(p, name))
+				walk(path.Join(p, name))
 			}
 		}
 		walk(".")
-		tree.Check(noProgress{})
+		check(tree)
 	})
 }
 
@@ -84,7 +89,7 @@ func FuzzJournal(f *testing.F) {
 		must(f, s(tree))
 		f.Add(testenv.Read(f, source, ".a.mxf.mxffs-journal"))
 	}
-	tree.kill()
+	tree.Abort()
 	dir := filepath.Join(quickDir(f), "source")
 	f.Fuzz(func(t *testing.T, log []byte) {
 		image{"a.mxf": start["a.mxf"], ".a.mxf.mxffs-journal": withChecksums(log)}.write(t, dir)

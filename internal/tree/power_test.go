@@ -1,6 +1,6 @@
 //go:build unix
 
-package tree
+package tree_test
 
 import (
 	"bytes"
@@ -9,7 +9,9 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"syscall"
 	"testing"
+
 
 	"github.com/mxffs/mxffs/internal/journal"
 )
@@ -59,7 +61,7 @@ func (m *powerModel) observe() {
 	for _, e := range entries {
 		info, err := e.Info()
 		must(m.t, err)
-		inode := sysOf(info).inode
+		inode := info.Sys().(*syscall.Stat_t).Ino
 		if now[e.Name()] = inode; m.current[e.Name()] != inode {
 			change[e.Name()] = inode
 		}

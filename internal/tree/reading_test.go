@@ -1,15 +1,19 @@
-package tree
+package tree_test
 
 import (
 	"bytes"
 	"fmt"
-	"io"
 	"os"
+	"path"
 	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/mxffs/mxffs/internal/mxffile"
+	"github.com/mxffs/mxffs/internal/source"
+	. "github.com/mxffs/mxffs/internal/tree"
 
 	"github.com/mxffs/mxffs/internal/sample"
 	"github.com/mxffs/mxffs/internal/testenv"
@@ -18,19 +22,37 @@ import (
 // A meter counts what a tree reads from its MXF files.
 type meter struct{ reads, bytes int }
 
-type meteredReader struct {
-	io.ReaderAt
+type meteredSource struct {
+	source.Source
 	*meter
 }
 
-func (m meteredReader) ReadAt(p []byte, offset int64) (int, error) {
-	m.reads, m.bytes = m.reads+1, m.bytes+len(p)
-	return m.ReaderAt.ReadAt(p, offset)
+type meteredFile struct {
+	source.File
+	*meter
 }
 
-func metered(t *testing.T, source string) (*Tree, *meter) {
-	tree, m := open(t, source, Options{}), &meter{}
-	tree.reader = func(r io.ReaderAt) io.ReaderAt { return meteredReader{r, m} }
+func (m meteredSource) Open(p string) (source.File, error) {
+	f, err := m.Source.Open(p)
+	if err != nil || !mxffile.HasName(p) {
+		return f, err
+	}
+	return meteredFile{f, m.meter}, nil
+}
+
+func (m meteredFile) ReadAt(p []byte, offset int64) (int, error) {
+	m.reads, m.bytes = m.reads+1, m.bytes+len(p)
+	return m.File.ReadAt(p, offset)
+}
+
+// metered returns a tree on a second kind of source, through which every read has to go.
+func metered(t *testing.T, dir string) (*Tree, *meter) {
+	folder, err := source.OpenFolder(dir)
+	must(t, err)
+	m := &meter{}
+	tree, err := New(meteredSource{folder, m}, "", Options{})
+	must(t, err)
+	t.Cleanup(func() { tree.Close() })
 	return tree, m
 }
 
@@ -76,7 +98,7 @@ func TestListingReadsNoPicture(t *testing.T) {
 	stats := 0
 	for _, dir := range []string{".", "a.mxf", "a.mxf/frames", "a.mxf/static"} {
 		for _, name := range names(t, tree, dir) {
-			_, err := tree.Stat(join(dir, name))
+			_, err := tree.Stat(path.Join(dir, name))
 			must(t, err)
 			stats++
 		}
@@ -111,11 +133,11 @@ func TestDescriptorsStayBounded(t *testing.T) {
 		t.Skip("needs /proc")
 	}
 	dir := looseTrack(t, 1)
-	for i := range 3 * maxViews {
+	for i := range 3 * mxffile.MaxOpen {
 		must(t, os.Link(filepath.Join(dir, "a.mxf"), filepath.Join(dir, fmt.Sprintf("%d.mxf", i))))
 	}
 	tree := open(t, dir, Options{})
-	for i := range 3 * maxViews {
+	for i := range 3 * mxffile.MaxOpen {
 		read(t, tree, fmt.Sprintf("%d.mxf/header.xml", i))
 	}
 	held := 0
@@ -125,19 +147,8 @@ func TestDescriptorsStayBounded(t *testing.T) {
 			held++
 		}
 	}
-	if held == 0 || held > maxViews {
+	if held == 0 || held > mxffile.MaxOpen {
 		t.Errorf("%d files are open", held)
-	}
-}
-
-func TestNamesOfDocumentsHaveOneSpelling(t *testing.T) {
-	for name, want := range map[string]docID{
-		"frames/000012.xml": {frameDoc, 0, 12}, "frames-2/1234567.xml": {frameDoc, 1, 1234567}, "static/2.xml": {staticDoc, 0, 2}, "frames-3": {framesDir, 2, 0},
-		"frames/12.xml": {}, "frames/0000012.xml": {}, "frames-1/000012.xml": {}, "frames/+00012.xml": {}, "static/02.xml": {}, "frames/000012.xml/x": {},
-	} {
-		if got := parseDoc("a.mxf", name); got != want || want != (docID{}) && got.String() != name {
-			t.Errorf("%s is %+v, named %v", name, got, got)
-		}
 	}
 }
 

@@ -1,4 +1,4 @@
-package tree
+package tree_test
 
 import (
 	"bytes"
@@ -11,6 +11,9 @@ import (
 	"strings"
 	"sync"
 	"testing"
+
+	"github.com/mxffs/mxffs/internal/report"
+	. "github.com/mxffs/mxffs/internal/tree"
 
 	"pgregory.net/rapid"
 
@@ -25,9 +28,9 @@ func TestASecondSaveFromOneBufferChangesNoByte(t *testing.T) {
 	dir := looseTrack(t, 4)
 	tree := open(t, dir, writable(t))
 	buffer := bytes.Replace(read(t, tree, "a.mxf/header.xml"), []byte(nameTag), []byte(nameTag+"x"), 1)
-	must(t, tree.Save("a.mxf/header.xml", buffer, Caller{}))
+	must(t, save(tree, "a.mxf/header.xml", buffer))
 	once := testenv.Read(t, dir, "a.mxf")
-	must(t, tree.Save("a.mxf/header.xml", buffer, Caller{}))
+	must(t, save(tree, "a.mxf/header.xml", buffer))
 	if synced(t, tree); !bytes.Equal(once, testenv.Read(t, dir, "a.mxf")) {
 		t.Error("the file changed")
 	}
@@ -38,9 +41,9 @@ func TestAFrameSavedBackCausesNoRebuild(t *testing.T) {
 	before := testenv.Read(t, dir, "a.mxf")
 	tree := open(t, dir, writable(t))
 	must(t, editFrame(tree))
-	must(t, tree.Save("a.mxf/frames/000001.xml", sample.Frame(1), Caller{}))
-	must(t, tree.Remove("a.mxf/frames/000003.xml", Caller{}))
-	must(t, tree.Save("a.mxf/frames/000003.xml", sample.Frame(3), Caller{}))
+	must(t, save(tree, "a.mxf/frames/000001.xml", sample.Frame(1)))
+	must(t, removeFrom(tree, "a.mxf/frames/000003.xml"))
+	must(t, save(tree, "a.mxf/frames/000003.xml", sample.Frame(3)))
 	if synced(t, tree); !bytes.Equal(before, testenv.Read(t, dir, "a.mxf")) {
 		t.Error("the file changed")
 	}
@@ -66,16 +69,16 @@ func TestSavesGoOnDuringARebuild(t *testing.T) {
 	dir := sampleDelivery(t)
 	o, paused, resume := pausing(t)
 	tree := open(t, dir, o)
-	must(t, tree.replace("isxd.mxf/frames/000001.xml", "<Number>1", "<Number>first"))
+	must(t, replace(tree, "isxd.mxf/frames/000001.xml", "<Number>1", "<Number>first"))
 	var rebuild sync.WaitGroup
 	rebuild.Go(tree.Sync)
 	<-paused
 	if pending := tree.Status().Pending; len(pending) != 1 || pending[0].Phase != "rebuilding" || pending[0].Total == 0 {
 		t.Errorf("the status is %+v", pending)
 	}
-	must(t, tree.Save("isxd.mxf/frames/000001.xml", sample.Frame(1), Caller{}))
-	must(t, tree.replace("isxd.mxf/frames/000002.xml", "<Number>2", "<Number>second"))
-	must(t, tree.replace("isxd.mxf/header.xml", nameTag, nameTag+"during "))
+	must(t, save(tree, "isxd.mxf/frames/000001.xml", sample.Frame(1)))
+	must(t, replace(tree, "isxd.mxf/frames/000002.xml", "<Number>2", "<Number>second"))
+	must(t, replace(tree, "isxd.mxf/header.xml", nameTag, nameTag+"during "))
 	close(resume)
 	rebuild.Wait()
 	synced(t, tree)
@@ -86,8 +89,8 @@ func TestSavesGoOnDuringARebuild(t *testing.T) {
 			t.Errorf("%s lacks %s", p, want)
 		}
 	}
-	if report := after.Check(noProgress{}); len(report.Errors) > 0 {
-		t.Error(report.Errors)
+	if found := check(after); len(found.Errors) > 0 {
+		t.Error(found.Errors)
 	}
 }
 
@@ -103,7 +106,7 @@ func TestAFileThatChangesDuringARebuildIsNotOverwritten(t *testing.T) {
 	close(resume)
 	rebuild.Wait()
 	problems := tree.Problems()
-	if len(problems) != 1 || problems[0].Kind != Dropped || !bytes.Equal(testenv.Read(t, dir, "a.mxf"), theirs) {
+	if len(problems) != 1 || problems[0].Kind != report.Dropped || !bytes.Equal(testenv.Read(t, dir, "a.mxf"), theirs) {
 		t.Fatal(problems)
 	}
 	if !bytes.Contains(testenv.Read(t, problems[0].Kept, "frames/000001.xml"), []byte("longer")) {
@@ -120,7 +123,7 @@ func TestARottenJournalNeverReachesTheFile(t *testing.T) {
 	must(t, err)
 	_, err = log.WriteAt([]byte("rot"), 500)
 	must(t, errors.Join(err, log.Close()))
-	if tree.Sync(); !Any(tree.Problems(), Stuck) || !bytes.Equal(before, testenv.Read(t, dir, "a.mxf")) {
+	if tree.Sync(); !report.Any(tree.Problems(), report.Stuck) || !bytes.Equal(before, testenv.Read(t, dir, "a.mxf")) {
 		t.Error("the damaged save was applied, or not reported")
 	}
 }
@@ -135,7 +138,7 @@ func TestPendingFramesWaitInTheJournalAndRebuildsStream(t *testing.T) {
 	}
 	start := heap()
 	for n := range frames {
-		must(t, tree.Save(fmt.Sprintf("a.mxf/frames/%06d.xml", n), sample.Frame(n+1), Caller{}))
+		must(t, save(tree, fmt.Sprintf("a.mxf/frames/%06d.xml", n), sample.Frame(n+1)))
 	}
 	saved := heap()
 	synced(t, tree)
@@ -152,15 +155,10 @@ func TestOversizeDocumentsAreRefused(t *testing.T) {
 		"nested deeper":   bytes.Repeat([]byte("<a>"), 100_000),
 	} {
 		for _, p := range []string{"a.mxf/header.xml", "a.mxf/frames/000001.xml"} {
-			if err := tree.Save(p, text, Caller{}); err == nil || !strings.Contains(err.Error(), want) {
+			if err := save(tree, p, text); err == nil || !strings.Contains(err.Error(), want) {
 				t.Errorf("%s: got %v, want %s", p, err, want)
 			}
 		}
-	}
-	h, err := tree.Open("a.mxf/scratch", os.O_WRONLY|os.O_CREATE, 0o644, Caller{})
-	must(t, err)
-	if err := h.WriteAt([]byte{1}, 1<<40); !errors.Is(err, ErrTooLarge) {
-		t.Errorf("a write far out: %v", err)
 	}
 }
 
@@ -172,9 +170,9 @@ func TestAnySequenceOfSavesGivesTheModelsFrames(t *testing.T) {
 		tree := open(t, dir, o)
 		model := map[int][]byte{0: sample.Frame(0), 1: sample.Frame(1), 2: sample.Frame(2), 3: sample.Frame(3)}
 		name := func(n int) string { return fmt.Sprintf("a.mxf/frames/%06d.xml", n) }
-		save := func(n, text int) {
+		saveFrame := func(n, text int) {
 			model[n] = sample.Frame(text)
-			must(t, tree.Save(name(n), model[n], Caller{}))
+			must(t, save(tree, name(n), model[n]))
 		}
 		verify := func(tree *Tree) {
 			if listed := names(t, tree, "a.mxf/frames"); len(listed) != len(model) {
@@ -190,32 +188,32 @@ func TestAnySequenceOfSavesGivesTheModelsFrames(t *testing.T) {
 		rt.Repeat(map[string]func(*rapid.T){
 			"": func(*rapid.T) { verify(tree) },
 			"save": func(rt *rapid.T) {
-				save(number.Draw(rt, "frame"), rapid.SampledFrom([]int{0, 1, 3, 12345}).Draw(rt, "text"))
+				saveFrame(number.Draw(rt, "frame"), rapid.SampledFrom([]int{0, 1, 3, 12345}).Draw(rt, "text"))
 			},
 			"remove": func(rt *rapid.T) {
 				if n := number.Draw(rt, "frame"); model[n] != nil {
 					delete(model, n)
-					must(t, tree.Remove(name(n), Caller{}))
+					must(t, removeFrom(tree, name(n)))
 				}
 			},
 			"header": func(*rapid.T) { must(t, rename(tree)) },
 			"sync":   func(*rapid.T) { tree.Sync() },
 			"kill": func(*rapid.T) {
-				tree.kill()
+				tree.Abort()
 				tree = open(t, dir, o)
 			},
 		})
 		for n := range 7 {
 			if model[n] == nil {
-				save(n, n)
+				saveFrame(n, n)
 			}
 		}
 		if problems := tree.Close(); len(problems) > 0 {
 			rt.Fatal(problems)
 		}
 		stored := open(t, dir, Options{})
-		if verify(stored); len(stored.Check(noProgress{}).Errors) > 0 {
-			rt.Fatal(stored.Check(noProgress{}).Errors)
+		if verify(stored); len(check(stored).Errors) > 0 {
+			rt.Fatal(check(stored).Errors)
 		}
 		stored.Close()
 	})
@@ -224,13 +222,13 @@ func TestAnySequenceOfSavesGivesTheModelsFrames(t *testing.T) {
 func TestEditsThatDetachTheEssenceAreRefusedFromAnyBuffer(t *testing.T) {
 	tree := open(t, looseTrack(t, 4), writable(t))
 	older := string(read(t, tree, "a.mxf/header.xml"))
-	must(t, errors.Join(rename(tree), put("a.mxf/frames/000004.xml", sample.Frame(4))(tree), settle(tree)))
+	must(t, errors.Join(rename(tree), put("a.mxf/frames/000004.xml", sample.Frame(4))(tree), flush(tree)))
 	for _, edit := range [][2]string{{"Length>4<", "Length>9<"}, {"<GenericStreamID>2", "<GenericStreamID>3"}, {"<EssenceStreamID>1", "<EssenceStreamID>7"}} {
-		if err := tree.Save("a.mxf/header.xml", []byte(strings.ReplaceAll(older, edit[0], edit[1])), Caller{}); err == nil {
+		if err := save(tree, "a.mxf/header.xml", []byte(strings.ReplaceAll(older, edit[0], edit[1]))); err == nil {
 			t.Errorf("%s was accepted", edit[1])
 		}
 	}
-	must(t, tree.Save("a.mxf/header.xml", []byte(older), Caller{}))
+	must(t, save(tree, "a.mxf/header.xml", []byte(older)))
 	if !bytes.Contains(read(t, tree, "a.mxf/header.xml"), []byte("<EssenceLength>5<")) {
 		t.Error("the older buffer undid the added frame")
 	}
@@ -247,6 +245,7 @@ func TestSubtitlesStayInTheEncodingThatTheDescriptorStates(t *testing.T) {
 	h, err := f.Header()
 	must(t, err)
 	h = h.Clone()
+	ucsEncoding := structural.Field{ID: structural.Label("060e2b34.0101010c.04090500.00000000")}
 	ucsEncoding.Put(structural.Describe(h).Descriptor, structural.UTF16("UTF-16"))
 	text := `<?xml version="1.0" encoding="UTF-8"?><tt xmlns="http://www.w3.org/ns/ttml">%s</tt>`
 	wide := func(words string) []byte {
@@ -263,7 +262,7 @@ func TestSubtitlesStayInTheEncodingThatTheDescriptorStates(t *testing.T) {
 	}
 	image{"a.mxf": rebuilt.Bytes()}.write(t, dir)
 	tree := open(t, dir, writable(t))
-	must(t, tree.Save("a.mxf/timed-text.xml", fmt.Appendf(nil, text, "Hello"), Caller{}))
+	must(t, save(tree, "a.mxf/timed-text.xml", fmt.Appendf(nil, text, "Hello")))
 	if synced(t, tree); !bytes.Equal(read(t, tree, "a.mxf/timed-text.xml"), wide("Hello")) {
 		t.Errorf("stored as %q", read(t, tree, "a.mxf/timed-text.xml"))
 	}

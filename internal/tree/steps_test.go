@@ -1,9 +1,16 @@
-package tree
+package tree_test
 
 import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/mxffs/mxffs/internal/archive"
+	"github.com/mxffs/mxffs/internal/lists"
+	"github.com/mxffs/mxffs/internal/mxffile"
+	"github.com/mxffs/mxffs/internal/report"
+	"github.com/mxffs/mxffs/internal/source"
+	. "github.com/mxffs/mxffs/internal/tree"
 )
 
 // A step is acknowledged when it returns nil, and from then on must survive anything.
@@ -11,10 +18,10 @@ type step func(*Tree) error
 
 func durably(p, old, with string) step {
 	return func(t *Tree) error {
-		if err := t.replace(p, old, with); err != nil {
+		if err := replace(t, p, old, with); err != nil {
 			return err
 		}
-		return t.SyncPath(p)
+		return t.SyncAt(t.Find(p))
 	}
 }
 
@@ -29,20 +36,23 @@ var (
 )
 
 func put(p string, text []byte) step {
-	return func(t *Tree) error { return t.save(p, saving{text: text, durable: true, changes: -1}) }
+	return func(t *Tree) error {
+		_, err := t.SaveFile(p, mxffile.Save{Text: text, Durable: true})
+		return err
+	}
 }
 
 func remove(p string) step {
 	return func(t *Tree) error {
-		if err := t.Remove(p, Caller{}); err != nil {
+		if err := removeFrom(t, p); err != nil {
 			return err
 		}
-		return t.SyncPath(p)
+		return t.SyncAt(t.Find(p))
 	}
 }
 
-func settle(t *Tree) error {
-	if t.Sync(); Any(t.Status().Problems, Refused, Stuck, Dropped) {
+func flush(t *Tree) error {
+	if t.Sync(); report.Any(t.Status().Problems, report.Refused, report.Stuck, report.Dropped) {
 		return fmt.Errorf("%v", t.Status().Problems)
 	}
 	return nil
@@ -52,12 +62,17 @@ func settle(t *Tree) error {
 func smallPackage(t testing.TB) string {
 	dir := looseTrack(t, 4)
 	tree := open(t, dir, writable(t))
-	must(t, tree.Save(cplName, read(t, tree, cplName), Caller{}))
+	must(t, save(tree, lists.CPL, read(t, tree, lists.CPL)))
 	tree.Close()
 	return dir
 }
 
 func reissue(t *Tree) error {
-	_, err := t.Reissue([]string{"a.mxf"})
+	_, err := archive.Reissue(t, []string{"a.mxf"})
+	return err
+}
+
+func makeNew(t *Tree) error {
+	_, err := t.Files.Create("a.mxf", source.Access{Mode: 0o644})
 	return err
 }

@@ -1,4 +1,4 @@
-package tree
+package tree_test
 
 import (
 	"bytes"
@@ -10,6 +10,11 @@ import (
 	"slices"
 	"testing"
 	"time"
+
+	"github.com/mxffs/mxffs/internal/archive"
+	"github.com/mxffs/mxffs/internal/mxffile"
+	"github.com/mxffs/mxffs/internal/report"
+	. "github.com/mxffs/mxffs/internal/tree"
 
 	"github.com/mxffs/mxffs/internal/sample"
 	"github.com/mxffs/mxffs/internal/testenv"
@@ -41,30 +46,30 @@ func looseTrack(t testing.TB, frames int) string {
 	return dir
 }
 
-// writable returns options under which nothing settles until Sync.
+// writable returns options under which nothing is flushed until Sync.
 func writable(t testing.TB) Options {
-	return Options{Writable: true, Quiet: time.Hour, KeepDir: quickDir(t)}
+	return Options{Options: mxffile.Options{Writable: true, Quiet: time.Hour}, KeepDir: quickDir(t)}
 }
 
 func open(t testing.TB, source string, o Options) *Tree {
 	t.Helper()
 	tree, err := Open(source, o)
 	must(t, err)
-	t.Cleanup(func() {
-		select {
-		case <-tree.closing:
-		default:
-			tree.Close()
-		}
-	})
+	t.Cleanup(func() { tree.Close() })
 	return tree
 }
 
-// kill ends a tree as kill -9 would: its descriptors close, and nothing is finished.
-func (t *Tree) kill() {
-	t.recovering.Wait()
-	t.release()
+func save(t *Tree, p string, text []byte) error {
+	_, err := t.SaveFile(p, mxffile.Save{Text: text})
+	return err
 }
+
+func removeFrom(t *Tree, p string) error {
+	at := t.Find(p)
+	return at.File.Remove(at.ID)
+}
+
+func check(t *Tree) archive.Report { return archive.Check(t, report.NoMeter{}) }
 
 func read(t testing.TB, tree *Tree, p string) []byte {
 	t.Helper()
@@ -74,7 +79,7 @@ func read(t testing.TB, tree *Tree, p string) []byte {
 }
 
 // replace saves a document with the first occurrence of some text replaced.
-func (t *Tree) replace(p, old, with string) error {
+func replace(t *Tree, p, old, with string) error {
 	text, err := t.ReadFile(p)
 	if err != nil {
 		return err
@@ -82,12 +87,12 @@ func (t *Tree) replace(p, old, with string) error {
 	if !bytes.Contains(text, []byte(old)) {
 		panic(p + " lacks " + old)
 	}
-	return t.Save(p, bytes.Replace(text, []byte(old), []byte(with), 1), Caller{})
+	return save(t, p, bytes.Replace(text, []byte(old), []byte(with), 1))
 }
 
 func synced(t testing.TB, tree *Tree) {
 	t.Helper()
-	if tree.Sync(); Any(tree.Status().Problems, Refused, Stuck, Dropped) {
+	if tree.Sync(); report.Any(tree.Status().Problems, report.Refused, report.Stuck, report.Dropped) {
 		t.Fatal(tree.Problems())
 	}
 }
@@ -101,11 +106,6 @@ func names(t testing.TB, tree *Tree, dir string) (found []string) {
 	}
 	return found
 }
-
-type noProgress struct{}
-
-func (noProgress) Found(int64) {}
-func (noProgress) Done(int64)  {}
 
 // An image is a folder without subfolders, in memory.
 type image map[string][]byte

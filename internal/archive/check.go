@@ -1,0 +1,282 @@
+package archive
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"path"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/mxffs/mxffs/internal/catalog"
+	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/document"
+	"github.com/mxffs/mxffs/internal/journal"
+	"github.com/mxffs/mxffs/internal/mxffile"
+	"github.com/mxffs/mxffs/internal/report"
+	"github.com/mxffs/mxffs/internal/source"
+	"github.com/mxffs/mxffs/internal/tree"
+	"github.com/mxffs/mxffs/isxd"
+	"github.com/mxffs/mxffs/mxf"
+)
+
+// Report is what Check found. Its JSON keys are part of the interface.
+type Report struct {
+	Files    int                `json:"files"`
+	Packages int                `json:"packages"`
+	Errors   []delivery.Finding `json:"errors"`
+	Warnings []delivery.Finding `json:"warnings"`
+}
+
+type audit struct {
+	*tree.Tree
+	meter    report.Meter
+	files    []string // MXF files
+	packages []catalog.Holder
+	archived []string // directories of MXF files, in an archive
+
+	mu     sync.Mutex
+	found  Report
+	hashes map[string]hashResult
+}
+
+type hashResult struct {
+	hash delivery.Hash
+	err  error
+}
+
+// Check examines every MXF file and package in the source, which may be an
+// archive. It trusts no cache, and counts the bytes that it hashes to meter.
+func Check(t *tree.Tree, meter report.Meter) Report {
+	a := &audit{Tree: t, meter: meter, hashes: map[string]hashResult{}}
+	a.found.Errors, a.found.Warnings = []delivery.Finding{}, []delivery.Finding{}
+	if t.Only != "" {
+		a.files = []string{t.Only}
+	} else {
+		a.walk(".")
+	}
+	a.found.Files, a.found.Packages = len(a.files), len(a.packages)
+	wanted := a.wantedHashes()
+	_ = source.InParallel(len(wanted)+len(a.files), func(i int) error { // each notes its own faults
+		if i < len(wanted) {
+			_, _ = a.hash(wanted[i])
+		} else {
+			a.checkFile(a.files[i-len(wanted)])
+		}
+		return nil
+	})
+	for _, pkg := range a.packages {
+		a.checkPackage(pkg)
+	}
+	if t.Only != "" {
+		a.checkListed(t.Only)
+	}
+	for _, dir := range a.archived {
+		a.checkArchived(dir)
+	}
+	for _, findings := range [][]delivery.Finding{a.found.Errors, a.found.Warnings} {
+		slices.SortStableFunc(findings, func(x, y delivery.Finding) int { return strings.Compare(x.File, y.File) })
+	}
+	return a.found
+}
+
+func (a *audit) add(f delivery.Finding) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if f.Severity == delivery.Error {
+		a.found.Errors = append(a.found.Errors, f)
+	} else {
+		a.found.Warnings = append(a.found.Warnings, f)
+	}
+}
+
+func (a *audit) fail(p string, err error) {
+	a.add(delivery.Finding{Severity: delivery.Error, File: p, Message: err.Error()})
+}
+
+func (a *audit) warn(p, message string) {
+	a.add(delivery.Finding{Severity: delivery.Warning, File: p, Message: message})
+}
+
+func (a *audit) folderFS(dir string) source.FS {
+	return source.FS{Source: a.Source, Dir: dir, Inside: mxffile.HasName}
+}
+
+func (a *audit) size(p string) int64 { return source.VersionOf(a.Source, p).Size }
+
+func (a *audit) walk(dir string) {
+	entries, err := a.Source.ReadDir(dir)
+	if err != nil {
+		a.fail(dir, err)
+		return
+	}
+	shown := mxffile.HasName(path.Base(dir)) && a.size(source.Join(dir, document.Header.String()))+a.size(source.Join(dir, document.Faults.String())) > 0
+	if shown {
+		a.archived = append(a.archived, dir)
+	}
+	if !shown || !a.lacksMedia(dir) {
+		if pkg, err := delivery.Load(a.folderFS(dir)); err != nil {
+			a.fail(dir, err)
+		} else if pkg != nil {
+			a.packages = append(a.packages, catalog.Holder{Package: pkg, Dir: dir})
+		}
+	}
+	for _, e := range entries {
+		p := source.Join(dir, e.Name)
+		if _, isJournal := journal.Subject(e.Name); isJournal {
+			a.warn(p, "saves are pending in this journal, and the files are checked as they are stored; a mount with --rw finishes them")
+		} else if e.Type.IsDir() && (!shown || !document.Parse("", e.Name).IsDir()) {
+			a.walk(p)
+		} else if e.Type.IsRegular() && mxffile.HasName(e.Name) && a.size(p) > 0 {
+			a.files = append(a.files, p)
+		}
+	}
+}
+
+// lacksMedia reports whether p is an archived MXF file's directory without the file.
+func (a *audit) lacksMedia(p string) bool {
+	info, err := a.Source.Stat(p)
+	return err == nil && info.Mode.IsDir() && mxffile.HasName(path.Base(p)) && a.size(source.Join(p, path.Base(p))) == 0
+}
+
+func (a *audit) wantedHashes() []string {
+	sizes := map[string]int64{}
+	for _, pkg := range a.packages {
+		for _, name := range pkg.Assets() {
+			if p, info, err := a.folderFS(pkg.Dir).Find(name); err == nil {
+				sizes[p] = info.Size
+			}
+		}
+	}
+	if a.Only != "" && a.Catalog.Holders(a.Only) != nil {
+		sizes[a.Only] = a.size(a.Only)
+	}
+	for _, size := range sizes {
+		a.meter.Found(size)
+	}
+	// The largest first, so that the workers finish together.
+	return slices.SortedFunc(maps.Keys(sizes), func(x, y string) int { return int(sizes[y] - sizes[x]) })
+}
+
+func (a *audit) open(p string) (source.File, int64, error) {
+	f, info, err := a.folderFS(".").OpenFile(p)
+	return f, info.Size, err
+}
+
+func (a *audit) hash(p string) (delivery.Hash, error) {
+	a.mu.Lock()
+	r, known := a.hashes[p]
+	a.mu.Unlock()
+	if known {
+		return r.hash, r.err
+	}
+	f, size, err := a.open(p)
+	if err == nil {
+		defer f.Close()
+		r.hash, err = source.SHA1(context.Background(), io.NewSectionReader(f, 0, size), a.meter.Done)
+	}
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.hashes[p] = hashResult{r.hash, err}
+	return r.hash, err
+}
+
+func (a *audit) checkFile(p string) {
+	file, size, err := a.open(p)
+	if err != nil {
+		a.fail(p, err)
+		return
+	}
+	defer file.Close()
+	var faults, more []mxf.Fault
+	f, err := mxf.Open(file, size)
+	if format, ok := errors.AsType[*mxf.FormatError](err); ok {
+		faults, err = []mxf.Fault{{Offset: format.Offset, Clause: "ST 377-1, partitions", Message: format.Message}}, nil
+	} else if err == nil {
+		if faults, err = f.Check(); err == nil {
+			more, err = isxd.Check(f, file)
+		}
+	}
+	if err != nil {
+		a.fail(p, err)
+	}
+	for _, fault := range append(faults, more...) {
+		finding := delivery.Finding{Severity: delivery.Error, File: p, Place: fmt.Sprintf("byte %d", fault.Offset), Clause: fault.Clause, Message: fault.Message}
+		if fault.Harmless {
+			finding.Severity = delivery.Warning
+		}
+		a.add(finding)
+	}
+}
+
+func (a *audit) checkPackage(pkg catalog.Holder) {
+	resolve := func(name string) string {
+		p, _, _ := a.folderFS(pkg.Dir).Find(name)
+		return p
+	}
+	hash := func(name string) (delivery.Hash, error) { return a.hash(resolve(name)) }
+	track := func(name string) (delivery.Track, error) {
+		track, err := a.trackAt(resolve(name))
+		track.Path = name
+		return track, err
+	}
+	for _, f := range pkg.Check(hash, track) {
+		// An archive made without media says so once, in checkArchived.
+		if f.File = path.Join(pkg.Dir, f.File); !a.lacksMedia(f.File) {
+			a.add(f)
+		}
+	}
+}
+
+func (a *audit) trackAt(p string) (delivery.Track, error) {
+	file, size, err := a.open(p)
+	if err != nil {
+		return delivery.Track{}, err
+	}
+	defer file.Close()
+	f, err := mxf.Open(file, size)
+	if err != nil {
+		return delivery.Track{}, err
+	}
+	h, err := f.Header()
+	if err != nil {
+		return delivery.Track{}, err
+	}
+	return a.Track(h, size)
+}
+
+// checkListed holds one file against the packing list beside it.
+func (a *audit) checkListed(p string) {
+	for _, pkg := range a.Catalog.Holders(p) {
+		listed, size, ok := pkg.Listed(pkg.Path)
+		if hash, err := a.hash(p); err != nil {
+			a.fail(p, err)
+		} else if ok && (hash != listed || size != a.size(p)) {
+			a.add(delivery.Finding{Severity: delivery.Error, File: p, Clause: "ST 429-8 section 6.3",
+				Message: fmt.Sprintf("the SHA-1 is %v and the size %d, but the packing list says %v and %d", hash, a.size(p), listed, size)})
+		}
+	}
+}
+
+// checkArchived holds an archived file's documents against the file.
+func (a *audit) checkArchived(dir string) {
+	if a.lacksMedia(dir) {
+		a.warn(dir, "the archive has this file's documents but not its media, so its hash cannot be checked")
+		return
+	}
+	r := &telling{noted: a.warn, changed: func(p, _ string) { a.warn(p, "differs from the archived MXF file; import would apply it as an edit") }}
+	archived, err := survey(a.Source, dir)
+	if err == nil {
+		err = r.compare(archived, a.Settings, dir)
+	}
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		a.fail(dir, err)
+	}
+	for _, fault := range r.faults {
+		a.fail(dir, fault)
+	}
+}

@@ -1,0 +1,120 @@
+package tree
+
+import (
+	"errors"
+	"path"
+	"slices"
+	"time"
+
+	"github.com/mxffs/mxffs/internal/journal"
+	"github.com/mxffs/mxffs/internal/mxffile"
+	"github.com/mxffs/mxffs/internal/report"
+	"github.com/mxffs/mxffs/internal/source"
+)
+
+// Open opens the folder or MXF file at a local path. It reads nothing yet.
+func Open(local string, o Options) (*Tree, error) {
+	folder, only, err := source.Locate(local)
+	if err != nil {
+		return nil, err
+	}
+	return New(folder, only, o)
+}
+
+// New returns the tree of a source or, if only is not "", of that one file in it. The tree closes the source.
+func New(s source.Source, only string, o Options) (t *Tree, err error) {
+	switch t = newTree(s, only, o); {
+	case t.Folder != nil:
+		if t.reach, err = t.Folder.Reach(); err == nil && o.Writable {
+			t.claim, err = t.Folder.Claim(only != "")
+		}
+	case o.Writable:
+		err = errors.New("only a local folder can be written")
+	}
+	if err != nil {
+		s.Close()
+		return nil, err
+	}
+	if o.Writable {
+		t.recovering.Go(t.recoverAll)
+	}
+	t.background.Go(t.run)
+	return t, nil
+}
+
+// run flushes the files that are due, and writes the cache, until the tree is closed.
+func (t *Tree) run() {
+	ticker := time.NewTicker(time.Second)
+	defer ticker.Stop()
+	for {
+		select {
+		case f := <-t.Files.Due():
+			t.background.Go(func() { t.flushPatiently(f, mxffile.WhenQuiet) })
+		case <-ticker.C:
+			t.Files.Remember()
+		case <-t.closing:
+			return
+		}
+	}
+}
+
+// recoverAll finds the journals in the source, so that their saves are finished whether or not anyone looks at the files.
+func (t *Tree) recoverAll() {
+	if t.Only != "" {
+		t.Lists.Finish(".")
+		t.Files.Get(t.Only)
+		return
+	}
+	t.Walk(func(dir string, entries []source.Entry) bool {
+		var subjects []string
+		for _, e := range entries {
+			if subject, ok := journal.Subject(e.Name); ok {
+				subjects = append(subjects, subject)
+			}
+		}
+		slices.Sort(subjects)
+		for _, subject := range subjects {
+			if subject == "" {
+				t.Lists.Finish(dir)
+			} else {
+				t.Files.Get(path.Join(dir, subject))
+			}
+		}
+		return true
+	})
+}
+
+// Recovered waits until every journal that was in the source has been taken over.
+func (t *Tree) Recovered() { t.recovering.Wait() }
+
+// Close finishes what is pending and lets go of the source. It returns what could not be finished. A second call does nothing.
+func (t *Tree) Close() []report.Problem {
+	if t.isClosed() {
+		return nil
+	}
+	defer t.Abort()
+	return t.Finish()
+}
+
+func (t *Tree) isClosed() bool {
+	select {
+	case <-t.closing:
+		return true
+	default:
+		return false
+	}
+}
+
+// Abort lets go of the source as the end of the process would: what is pending stays in the journals.
+func (t *Tree) Abort() {
+	if t.isClosed() {
+		return
+	}
+	t.recovering.Wait()
+	close(t.closing)
+	t.background.Wait()
+	if t.Files.Close(); t.claim != nil {
+		t.claim.Close()
+	}
+	t.Source.Close()
+}
