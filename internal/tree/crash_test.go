@@ -24,6 +24,7 @@ import (
 	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/journal"
 	"github.com/mxffs/mxffs/internal/sample"
+	"github.com/mxffs/mxffs/internal/testenv"
 )
 
 func loose(t testing.TB) string { return looseTrack(t, 4) }
@@ -49,7 +50,7 @@ var commits = []struct {
 		put("a.mxf/frames/000005.xml", sample.Frame(5)), editFrame, func(t *Tree) error { t.Sync(); return nil },
 		put("a.mxf/frames/000004.xml", sample.Frame(4)), flush,
 	}},
-	{"new file", func(t testing.TB) string { return quickDir(t) }, false, []step{
+	{"new file", func(t testing.TB) string { return testenv.QuickDir(t) }, false, []step{
 		makeNew,
 		put("a.mxf/frames/000000.xml", sample.Frame(0)), put("a.mxf/frames/000001.xml", sample.Frame(1)), flush,
 	}},
@@ -126,7 +127,7 @@ func eachCommit(t *testing.T, run func(tr *trial, steps []step) (points int)) {
 	for _, c := range commits {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
-			tr := &trial{t: t, options: writable(t), dir: filepath.Join(quickDir(t), "source"), start: imageOf(t, c.source(t))}
+			tr := &trial{t: t, options: writable(t), dir: filepath.Join(testenv.QuickDir(t), "source"), start: imageOf(t, c.source(t))}
 			tr.options.NoStamp = c.noStamp
 			tr.start.write(t, tr.dir)
 			tree := open(t, tr.dir, tr.options)

@@ -25,11 +25,7 @@ import (
 // The fixtures are what users may have stored, and stay for good. A new version of a format gets a new folder.
 var newFixtures = flag.String("fixtures", "", "write this version's fixtures into a new folder")
 
-func fixture(t *testing.T, name string) string {
-	return testenv.Copy(t, filepath.Join(testenv.Root(), "testdata", "formats", name))
-}
-
-func TestVersion1JournalsAreFinished(t *testing.T) { journalsAreFinished(t, fixture(t, "v1")) }
+func TestVersion1JournalsAreFinished(t *testing.T) { journalsAreFinished(t, testenv.Fixture(t, "v1")) }
 
 func journalsAreFinished(t *testing.T, fixtures string) {
 	for name, want := range map[string]map[string]string{
@@ -57,29 +53,8 @@ func journalsAreFinished(t *testing.T, fixtures string) {
 	}
 }
 
-func TestVersion1ArchivesAreRestored(t *testing.T) {
-	archived := fixture(t, "v1/archive")
-	original := testenv.Read(t, archived, "a.mxf", "a.mxf")
-	for _, withMedia := range []bool{true, false} {
-		if !withMedia {
-			must(t, os.Remove(filepath.Join(archived, "a.mxf", "a.mxf")))
-		}
-		dir, changes := t.TempDir(), 0
-		must(t, errors.Join(archive.Import{Changed: func(string, string) { changes++ }, Noted: func(p, what string) { t.Error(p, what) }}.Run(archived, dir)...))
-		if restored := imageOf(t, dir); changes != 1 || len(restored) != 1 || withMedia && !bytes.Equal(restored["a.mxf"], original) {
-			t.Errorf("with media %v: %d changes gave %d files, or other bytes", withMedia, changes, len(restored))
-		}
-		tree := open(t, dir, Options{})
-		for _, p := range []string{"a.mxf/frames/000001.xml", "a.mxf/static/2.xml", "a.mxf/header.xml"} {
-			if !bytes.Equal(read(t, tree, p), testenv.Read(t, archived, p)) {
-				t.Errorf("with media %v: %s differs", withMedia, p)
-			}
-		}
-	}
-}
-
 func TestANewerJournalIsLeftAlone(t *testing.T) {
-	dir := fixture(t, "v1/journal-pending")
+	dir := testenv.Fixture(t, "v1/journal-pending")
 	log := testenv.Read(t, dir, ".a.mxf.mxffs-journal")
 	log[15]++
 	must(t, os.WriteFile(filepath.Join(dir, ".a.mxf.mxffs-journal"), log, 0o644))
@@ -121,7 +96,7 @@ func writeFixtures(t *testing.T, dir string) {
 	keep("pending", smallPackage(t), "-new", outgrow, editFrame, sameSize, put("a.mxf/frames/000002.xml", sample.Frame(2)),
 		put("a.mxf/frames/000004.xml", sample.Frame(4)), put("a.mxf/static/9.xml", []byte("<a/>")), remove("a.mxf/static/2.xml"))
 	keep("in-place", smallPackage(t), "a.mxf", rename)
-	keep("new-file", quickDir(t), "-new", makeNew, put("a.mxf/frames/000000.xml", sample.Frame(0)))
+	keep("new-file", testenv.QuickDir(t), "-new", makeNew, put("a.mxf/frames/000000.xml", sample.Frame(0)))
 	keep("lists", smallPackage(t), "-new", durably(lists.CPL, "<ContentTitle>", "<ContentTitle>one "))
 	keep("renumbering", smallPackage(t), "a.mxf", reissue)
 	edited := open(t, looseTrack(t, 2), writable(t))

@@ -28,7 +28,7 @@ func FuzzSave(f *testing.F) {
 		f.Add(uint8(i), bytes.Replace(text, []byte("</"), []byte("1</"), 1))
 	}
 	f.Add(uint8(2), read(f, seeds, documents[1]))
-	start, dir := imageOf(f, source), filepath.Join(quickDir(f), "source")
+	start, dir := imageOf(f, source), filepath.Join(testenv.QuickDir(f), "source")
 	f.Fuzz(func(t *testing.T, which uint8, text []byte) {
 		start.write(t, dir)
 		defer os.RemoveAll(o.KeepDir)
@@ -57,7 +57,7 @@ func FuzzSave(f *testing.F) {
 func FuzzFile(f *testing.F) {
 	f.Add(testenv.Read(f, looseTrack(f, 2), "a.mxf"))
 	f.Add(testenv.Read(f, testenv.Root(), "testdata", "delivery", "subtitles.mxf"))
-	dir := quickDir(f)
+	dir := testenv.QuickDir(f)
 	f.Fuzz(func(t *testing.T, data []byte) {
 		must(t, os.WriteFile(filepath.Join(dir, "a.mxf"), data, 0o644))
 		tree := open(t, dir, Options{})
@@ -90,7 +90,7 @@ func FuzzJournal(f *testing.F) {
 		f.Add(testenv.Read(f, source, ".a.mxf.mxffs-journal"))
 	}
 	tree.Abort()
-	dir := filepath.Join(quickDir(f), "source")
+	dir := filepath.Join(testenv.QuickDir(f), "source")
 	f.Fuzz(func(t *testing.T, log []byte) {
 		image{"a.mxf": start["a.mxf"], ".a.mxf.mxffs-journal": withChecksums(log)}.write(t, dir)
 		defer os.RemoveAll(o.KeepDir)

@@ -92,7 +92,7 @@ func TestOneFrameByNameTakesAHandfulOfReads(t *testing.T) {
 
 func TestListingReadsNoPicture(t *testing.T) {
 	const frames, pictureSize = 100, 200_000
-	dir := quickDir(t)
+	dir := testenv.QuickDir(t)
 	must(t, sample.Picture(filepath.Join(dir, "a.mxf"), frames, pictureSize, true))
 	tree, m := metered(t, dir)
 	stats := 0

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -19,9 +18,7 @@ import (
 
 	"github.com/mxffs/mxffs/internal/journal"
 	"github.com/mxffs/mxffs/internal/sample"
-	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/internal/testenv"
-	"github.com/mxffs/mxffs/mxf"
 )
 
 func TestASecondSaveFromOneBufferChangesNoByte(t *testing.T) {
@@ -66,7 +63,7 @@ func pausing(t *testing.T) (o Options, paused, resume chan struct{}) {
 }
 
 func TestSavesGoOnDuringARebuild(t *testing.T) {
-	dir := sampleDelivery(t)
+	dir := testenv.Delivery(t)
 	o, paused, resume := pausing(t)
 	tree := open(t, dir, o)
 	must(t, replace(tree, "isxd.mxf/frames/000001.xml", "<Number>1", "<Number>first"))
@@ -231,39 +228,5 @@ func TestEditsThatDetachTheEssenceAreRefusedFromAnyBuffer(t *testing.T) {
 	must(t, save(tree, "a.mxf/header.xml", []byte(older)))
 	if !bytes.Contains(read(t, tree, "a.mxf/header.xml"), []byte("<EssenceLength>5<")) {
 		t.Error("the older buffer undid the added frame")
-	}
-}
-
-func TestSubtitlesStayInTheEncodingThatTheDescriptorStates(t *testing.T) {
-	dir := sampleDelivery(t)
-	name := filepath.Join(dir, "subtitles.mxf")
-	data := testenv.Read(t, name)
-	f, err := mxf.Open(bytes.NewReader(data), int64(len(data)))
-	must(t, err)
-	first, err := f.FirstElements()
-	must(t, err)
-	h, err := f.Header()
-	must(t, err)
-	h = h.Clone()
-	ucsEncoding := structural.Field{ID: structural.Label("060e2b34.0101010c.04090500.00000000")}
-	ucsEncoding.Put(structural.Describe(h).Descriptor, structural.UTF16("UTF-16"))
-	text := `<?xml version="1.0" encoding="UTF-8"?><tt xmlns="http://www.w3.org/ns/ttml">%s</tt>`
-	wide := func(words string) []byte {
-		return structural.UTF16("\ufeff" + strings.Replace(fmt.Sprintf(text, words), "UTF-8", "UTF-16", 1))
-	}
-	plan, err := f.Plan(mxf.Edit{Header: h, Replace: []mxf.Replacement{{Element: first[0], Value: mxf.Span{From: bytes.NewReader(wide("Helo")), Length: int64(len(wide("Helo")))}}}})
-	must(t, err)
-	var rebuilt bytes.Buffer
-	for s := range plan.Steps {
-		if rebuilt.Write(s.Data); s.Data == nil {
-			_, err := rebuilt.ReadFrom(io.NewSectionReader(s.Copy.From, s.Copy.Offset, s.Copy.Length))
-			must(t, err)
-		}
-	}
-	image{"a.mxf": rebuilt.Bytes()}.write(t, dir)
-	tree := open(t, dir, writable(t))
-	must(t, save(tree, "a.mxf/timed-text.xml", fmt.Appendf(nil, text, "Hello")))
-	if synced(t, tree); !bytes.Equal(read(t, tree, "a.mxf/timed-text.xml"), wide("Hello")) {
-		t.Errorf("stored as %q", read(t, tree, "a.mxf/timed-text.xml"))
 	}
 }

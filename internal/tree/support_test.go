@@ -22,33 +22,16 @@ import (
 
 var must = testenv.Must
 
-// quickDir returns a scratch folder, in memory where the system has one, since many tests sync a great deal.
-func quickDir(t testing.TB) string {
-	dir, err := os.MkdirTemp("/dev/shm", "mxffs-test-")
-	if err != nil {
-		return t.TempDir()
-	}
-	t.Cleanup(func() { os.RemoveAll(dir) })
-	return dir
-}
-
-// sampleDelivery returns a copy of the sample package.
-func sampleDelivery(t testing.TB) string {
-	dir := filepath.Join(quickDir(t), "delivery")
-	must(t, os.CopyFS(dir, os.DirFS(filepath.Join(testenv.Root(), "testdata", "delivery"))))
-	return dir
-}
-
 // looseTrack returns a folder with one ISXD file, a.mxf.
 func looseTrack(t testing.TB, frames int) string {
-	dir := quickDir(t)
+	dir := testenv.QuickDir(t)
 	must(t, sample.ISXD(filepath.Join(dir, "a.mxf"), frames))
 	return dir
 }
 
 // writable returns options under which nothing is flushed until Sync.
 func writable(t testing.TB) Options {
-	return Options{Options: mxffile.Options{Writable: true, Quiet: time.Hour}, KeepDir: quickDir(t)}
+	return Options{Options: mxffile.Options{Writable: true, Quiet: time.Hour}, KeepDir: testenv.QuickDir(t)}
 }
 
 func open(t testing.TB, source string, o Options) *Tree {
