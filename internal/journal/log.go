@@ -41,7 +41,7 @@ func (d *Disk) Create(subject string) (*Log, error) {
 		return nil, err
 	}
 	defer original.Close()
-	base, err := fingerprint(original, info.Size)
+	base, err := Fingerprint(original, info.Size)
 	if err != nil {
 		return nil, err
 	}
@@ -205,7 +205,7 @@ func (l *Log) Fits() (bool, error) {
 		return false, err
 	}
 	defer f.Close()
-	now, err := fingerprint(l.Original(f), info.Size)
+	now, err := Fingerprint(l.Original(f), info.Size)
 	if err != nil || !bytes.Equal(now, l.base) {
 		return false, err
 	}
@@ -219,7 +219,7 @@ func (d *Disk) Fingerprint(name string) []byte {
 		return nil
 	}
 	defer f.Close()
-	sum, _ := fingerprint(f, info.Size)
+	sum, _ := Fingerprint(f, info.Size)
 	return sum
 }
 

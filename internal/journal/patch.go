@@ -161,10 +161,10 @@ func (l *Log) explains(subject io.ReaderAt, size int64) (bool, error) {
 // WhollyKnown is the size up to which a journal that fits a file proves all its bytes.
 const WhollyKnown = 8 << 20
 
-// fingerprint identifies a file by content, so that it holds on any machine and
+// Fingerprint identifies a file by content, so that it holds on any machine and
 // in any copy: its size, both its ends, which hold all that MXF has of identity,
 // and samples between. A small file is taken whole.
-func fingerprint(r io.ReaderAt, size int64) ([]byte, error) {
+func Fingerprint(r io.ReaderAt, size int64) ([]byte, error) {
 	const end, sample, samples = WhollyKnown / 4, 4096, 16
 	ranges := [][2]int64{{0, size}}
 	if size > WhollyKnown {

@@ -209,7 +209,7 @@ func (l *Log) successor(r *Rebuild) (*Log, error) {
 	if like != nil {
 		info, err := source.Describe(like)
 		if err == nil {
-			base, err = fingerprint(like, info.Size)
+			base, err = Fingerprint(like, info.Size)
 		}
 		if err != nil {
 			return nil, err
