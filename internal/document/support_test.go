@@ -2,11 +2,14 @@ package document_test
 
 import (
 	"bytes"
+	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/document"
 	"github.com/mxffs/mxffs/internal/parsed"
+	"github.com/mxffs/mxffs/internal/sample"
 	"github.com/mxffs/mxffs/internal/testenv"
 	"github.com/mxffs/mxffs/mxf"
 )
@@ -90,4 +93,58 @@ func (m *memory) WriteAt(p []byte, offset int64) (int, error) {
 func (f *file) flushed() *file {
 	f.t.Helper()
 	return f.edited(f.gather().Edit)
+}
+
+func (f *file) remove(p string) { f.Pending.Put(id(p).Key(), document.Entry{Removed: true}) }
+
+// with returns a document with the first occurrence of some text replaced.
+func (f *file) with(p, old, with string) string {
+	f.t.Helper()
+	text := f.text(p)
+	contains(f.t, text, old)
+	return strings.Replace(text, old, with, 1)
+}
+
+func (f *file) names(dir string) (names []string) {
+	l := f.List(id(dir))
+	for _, n := range l.Numbers {
+		names = append(names, id(dir).Child(n).String())
+	}
+	for _, other := range l.Others {
+		names = append(names, other.Path(f.Name))
+	}
+	return names
+}
+
+func (f *file) lists(dir, want string) {
+	f.t.Helper()
+	if got := strings.Join(f.names(dir), " "); got != want {
+		f.t.Errorf("%s lists %s, not %s", dir, got, want)
+	}
+}
+
+// made returns the file that a function of package sample writes.
+func made(t *testing.T, write func(path string) error) *file {
+	name := filepath.Join(testenv.QuickDir(t), "a.mxf")
+	must(t, write(name))
+	return fileOf(t, testenv.Read(t, name))
+}
+
+// track returns an ISXD file of three frames.
+func track(t *testing.T) *file { return made(t, func(p string) error { return sample.ISXD(p, 3) }) }
+
+// phdr returns a picture file of three frames, each with its XML.
+func phdr(t *testing.T) *file {
+	return made(t, func(p string) error { return sample.Picture(p, 3, 0, true) })
+}
+
+func frame(n int) string { return string(sample.Frame(n)) }
+
+func contains(t *testing.T, text string, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		if !strings.Contains(text, part) {
+			t.Fatalf("no %q in %.2000q", part, text)
+		}
+	}
 }
