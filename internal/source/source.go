@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"path"
+	"strings"
 	"time"
 )
 
@@ -105,19 +106,33 @@ func Under(dir, p string) bool {
 
 // Follow returns the entry that p leads to through links. One that leaves the source leads nowhere.
 func Follow(s Source, p string) (string, Info, error) {
-	const maxLinks = 8
-	for range maxLinks {
-		info, err := s.Stat(p)
-		if err != nil || info.Mode&fs.ModeSymlink == 0 {
-			return p, info, err
-		}
-		to, err := s.Readlink(p)
-		if err != nil || path.IsAbs(to) || !fs.ValidPath(path.Join(path.Dir(p), to)) {
-			break
-		}
-		p = path.Join(path.Dir(p), to)
+	info, err := s.Stat(p)
+	if err != nil || info.Mode&fs.ModeSymlink == 0 {
+		return p, info, err
 	}
-	return p, Info{}, &fs.PathError{Op: "open", Path: p, Err: fs.ErrNotExist}
+	// A link's ".." starts from where the link really is, so the folders above it are resolved too.
+	const maxLinks = 8
+	nowhere := &fs.PathError{Op: "open", Path: p, Err: fs.ErrNotExist}
+	at, links := ".", 0
+	for rest := strings.Split(p, "/"); len(rest) > 0; {
+		next := path.Join(at, rest[0])
+		if next == ".." {
+			return p, Info{}, nowhere
+		}
+		if info, err = s.Stat(next); err != nil {
+			return p, Info{}, nowhere
+		}
+		if rest = rest[1:]; info.Mode&fs.ModeSymlink == 0 {
+			at = next
+			continue
+		}
+		to, err := s.Readlink(next)
+		if links++; err != nil || path.IsAbs(to) || links > maxLinks {
+			return p, Info{}, nowhere
+		}
+		rest = append(strings.Split(to, "/"), rest...)
+	}
+	return at, info, nil
 }
 
 // MaxInMemory bounds a file that is held in memory as a whole.

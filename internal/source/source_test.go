@@ -78,6 +78,14 @@ func TestLinksAreFollowedWithinTheSourceOnly(t *testing.T) {
 	}
 }
 
+func TestALinkStartsFromWhereItReallyIs(t *testing.T) {
+	f := linked(t)
+	must(t, errors.Join(f.Mkdir("d/deep", 0o755), f.Symlink("d/deep", "short"), f.Symlink("../a", "d/deep/up")))
+	if p, info, err := Follow(f, "short/up"); p != "d/a" || info.Size != 4 || err != nil {
+		t.Errorf("%s, %+v, %v", p, info, err)
+	}
+}
+
 func TestAFolderCanStandForTheFileInsideIt(t *testing.T) {
 	f := folder(t)
 	testenv.Write(t, []byte("media"), f.Name(), "d", "a.mxf", "a.mxf")
