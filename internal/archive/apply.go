@@ -66,7 +66,7 @@ func (t *telling) apply(a *archived, target *tree.Tree, p, shown string) error {
 	}
 	t.changed(shown, fmt.Sprintf("shortened from %d frames to %d", len(stored.Numbers), count))
 	for n := len(stored.Numbers); n > count && target.Writable && err == nil; n-- {
-		err = f.Remove(document.Frames.Child(stored.Numbers[n-1]))
+		err = f.Remove(document.Frames.Child(stored.Numbers[n-1]), nil)
 	}
 	return err
 }

@@ -16,22 +16,28 @@ import (
 // ignores the change's hashes and sizes. Faults that the package already had
 // do not count against it. A refusal of a Document is an *xmlio.Error.
 func (p *Package) Vet(c Change, policy Policy) error {
-	err := p.vet(c, policy)
-	if _, placed := errors.AsType[*xmlio.Error](err); err != nil && !placed && c.Document != nil {
-		return &xmlio.Error{Line: 1, Column: 1, Message: err.Error()}
-	}
+	_, err := p.Rehearse(c, policy)
 	return err
 }
 
-func (p *Package) vet(c Change, policy Policy) error {
+// Rehearse is Vet, and returns the files that following would write, with made-up hashes.
+func (p *Package) Rehearse(c Change, policy Policy) ([]File, error) {
+	files, err := p.vet(c, policy)
+	if _, placed := errors.AsType[*xmlio.Error](err); err != nil && !placed && c.Document != nil {
+		return nil, &xmlio.Error{Line: 1, Column: 1, Message: err.Error()}
+	}
+	return files, err
+}
+
+func (p *Package) vet(c Change, policy Policy) ([]File, error) {
 	if c.Document != nil && p.isList(c) {
 		if err := p.vetList(c); err != nil {
-			return err
+			return nil, err
 		}
 	}
 	if c.Track != nil {
 		if err := p.vetTrack(c); err != nil {
-			return err
+			return nil, err
 		}
 	}
 	// A rehearsal, with a file that matched its lists and no longer does, shows which would change.
@@ -51,12 +57,12 @@ func (p *Package) vet(c Change, policy Policy) error {
 	c.Hash, c.Size = sealOf(c.OldHash[:]).hash, c.OldSize
 	files, _, err := p.Reseal([]Change{c}, policy, time.Time{})
 	if err != nil {
-		return err
+		return nil, err
 	}
 	for _, f := range files {
 		ids = append(ids, p.ids[f.Path]...)
 	}
-	return p.vetAlgorithms(ids)
+	return files, p.vetAlgorithms(ids)
 }
 
 // vetAlgorithms refuses to change assets whose hashes are not SHA-1.

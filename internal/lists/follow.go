@@ -1,8 +1,6 @@
 package lists
 
 import (
-	"errors"
-	"path"
 	"time"
 
 	"github.com/google/uuid"
@@ -11,7 +9,6 @@ import (
 	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/mxffile"
 	"github.com/mxffs/mxffs/internal/report"
-	"github.com/mxffs/mxffs/internal/source"
 )
 
 // Follow writes the lists of every package that names an edited file. It can be repeated.
@@ -25,7 +22,7 @@ func (l *Lists) Follow(e *mxffile.Edited) error {
 	for _, h := range l.Catalog.Naming(e.File.Path(), track.Facts.ID) {
 		var skipped []string
 		track.Path = h.Path
-		err := l.rewrite(h.Dir, func(pkg *delivery.Package) (files []delivery.File, err error) {
+		err := l.rewrite(h.Dir, nil, func(pkg *delivery.Package) (files []delivery.File, err error) {
 			for i, before := range e.Baselines {
 				if pkg == nil || i > 0 && before == now {
 					continue
@@ -81,7 +78,7 @@ func (l *Lists) FollowNewIDs(edited []*mxffile.Edited) (notes []string, err erro
 		}
 	}
 	for _, dir := range order {
-		err := l.rewrite(dir, func(pkg *delivery.Package) (files []delivery.File, err error) {
+		err := l.rewrite(dir, nil, func(pkg *delivery.Package) (files []delivery.File, err error) {
 			if pkg == nil {
 				return nil, nil
 			}
@@ -94,35 +91,4 @@ func (l *Lists) FollowNewIDs(edited []*mxffile.Edited) (notes []string, err erro
 		}
 	}
 	return notes, nil
-}
-
-// Rename renames an entry of the source, and has the asset maps that name it follow while it stays in their package.
-// files are the MXF files that move with it, which the caller has claimed and flushed.
-func (l *Lists) Rename(from, to string, files []*mxffile.File) error {
-	l.writing.Lock()
-	defer l.writing.Unlock()
-	defer l.Catalog.Reset()
-	l.Catalog.Touch(path.Dir(from))
-	holders := l.Catalog.Holders(from)
-	moves := make([][]delivery.File, len(holders))
-	for i, h := range holders {
-		if source.Under(h.Dir, to) {
-			var err error
-			if moves[i], err = h.Move(h.Path, h.Rel(to)); err != nil {
-				return err
-			}
-		}
-	}
-	if err := l.files.Move(files, from, to); err != nil {
-		return err
-	}
-	for i, h := range holders {
-		if moves[i] == nil {
-			continue
-		}
-		if err := l.rewriteLocked(h.Dir, func(*delivery.Package) ([]delivery.File, error) { return moves[i], nil }); err != nil {
-			return errors.Join(err, l.files.Move(files, to, from))
-		}
-	}
-	return nil
 }

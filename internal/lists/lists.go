@@ -55,13 +55,13 @@ var ErrBusy = fmt.Errorf("cannot start a journal in the package's folder: %w", j
 type revision func(*delivery.Package) ([]delivery.File, error)
 
 // rewrite replaces the files that revise gives, all or none.
-func (l *Lists) rewrite(dir string, revise revision) error {
+func (l *Lists) rewrite(dir string, by *source.User, revise revision) error {
 	l.writing.Lock()
 	defer l.writing.Unlock()
-	return l.rewriteLocked(dir, revise)
+	return l.rewriteLocked(dir, by, revise)
 }
 
-func (l *Lists) rewriteLocked(dir string, revise revision) error {
+func (l *Lists) rewriteLocked(dir string, by *source.User, revise revision) error {
 	defer l.Catalog.Touch(dir)
 	batch, err := l.Disk.Begin(dir)
 	if errors.Is(err, journal.ErrBusy) {
@@ -74,6 +74,9 @@ func (l *Lists) rewriteLocked(dir string, revise revision) error {
 	pkg, err := l.Catalog.Load(dir)
 	if err == nil {
 		files, err = revise(pkg)
+	}
+	if err == nil {
+		err = l.Catalog.MayWrite(dir, files, by)
 	}
 	if err != nil || len(files) == 0 {
 		return errors.Join(err, batch.Abandon())

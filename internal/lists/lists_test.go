@@ -203,7 +203,7 @@ func TestTheAssetMapFollowsARename(t *testing.T) {
 	l, files := open(t, dir)
 	f := files.Get("isxd.mxf")
 	defer f.Claim()()
-	must(t, l.Rename("isxd.mxf", "data.mxf", []*mxffile.File{f}))
+	must(t, l.Rename("isxd.mxf", "data.mxf", []*mxffile.File{f}, nil))
 	if _, err := os.Stat(filepath.Join(dir, "isxd.mxf")); !errors.Is(err, fs.ErrNotExist) || f.Path() != "data.mxf" || !bytes.Contains(testenv.Read(t, dir, lists.AssetMap), []byte("<Path>data.mxf<")) {
 		t.Errorf("the file is at %s, among %v", f.Path(), testenv.Names(t, dir))
 	}

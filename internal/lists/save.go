@@ -30,6 +30,7 @@ type Save struct {
 	// Plain stores a text as it is, where saving a synthesized list would make a package.
 	Plain  bool
 	DryRun bool
+	By     *source.User
 }
 
 // Save judges a text and, if it is good, stores it at p with all that has to follow. It can be repeated after ErrBusy.
@@ -57,7 +58,7 @@ func (l *Lists) Save(p string, s Save) (changed bool, err error) {
 	if s.DryRun {
 		return true, nil
 	}
-	return true, l.rewrite(dir, func(*delivery.Package) ([]delivery.File, error) {
+	return true, l.rewrite(dir, s.By, func(*delivery.Package) ([]delivery.File, error) {
 		return []delivery.File{{Path: name, Data: s.Text}}, nil
 	})
 }
@@ -73,7 +74,7 @@ func (l *Lists) saveListed(p string, holders []catalog.Holder, old []byte, s Sav
 			file.Track.Path = name
 			return file.Track, err
 		}
-		if err := h.Vet(delivery.Change{Path: h.Path, Document: s.Text, Describe: describe}, l.files.Policy); err != nil {
+		if err := l.Catalog.Vet(h, delivery.Change{Path: h.Path, Document: s.Text, Describe: describe}, l.files.Policy, s.By); err != nil {
 			return err
 		}
 	}
@@ -83,7 +84,7 @@ func (l *Lists) saveListed(p string, holders []catalog.Holder, old []byte, s Sav
 	before, after := sealOf(old), sealOf(s.Text)
 	for i, h := range holders {
 		var skipped []string
-		err := l.rewrite(h.Dir, func(pkg *delivery.Package) (files []delivery.File, err error) {
+		err := l.rewrite(h.Dir, s.By, func(pkg *delivery.Package) (files []delivery.File, err error) {
 			// A track file's new hash may have come into the list since the save was judged.
 			if now, err := source.ReadFile(l.Source, p); pkg == nil || i == 0 && (err != nil || !bytes.Equal(now, old)) {
 				return nil, report.ErrStale
@@ -130,7 +131,7 @@ func (l *Lists) adopt(dir, name string, s Save) error {
 	if err != nil {
 		return err
 	}
-	err = l.rewrite(dir, func(pkg *delivery.Package) ([]delivery.File, error) {
+	err = l.rewrite(dir, s.By, func(pkg *delivery.Package) ([]delivery.File, error) {
 		if pkg != nil || !maps.Equal(l.versionsIn(dir), state.versions) {
 			return nil, report.ErrStale
 		}

@@ -37,7 +37,7 @@ func (f *File) stamp(old, edited *mxf.Header) {
 func (f *File) isListed() bool { return len(f.set.Catalog.Holders(f.Path())) > 0 }
 
 // vet asks whether the lists could follow the file, were that to have the header metadata h.
-func (f *File) vet(h *mxf.Header) error {
+func (f *File) vet(h *mxf.Header, by *source.User) error {
 	if f.isNew() || !f.isListed() {
 		return nil
 	}
@@ -53,7 +53,7 @@ func (f *File) vet(h *mxf.Header) error {
 	for _, pkg := range f.set.Catalog.Naming(f.Path(), before.Facts.ID) {
 		track.Path = pkg.Path
 		change := delivery.Change{Path: pkg.Path, Track: &track, Describe: func(string) (delivery.Track, error) { return before, nil }}
-		if err := pkg.Vet(change, f.set.Policy); err != nil {
+		if err := f.set.Catalog.Vet(pkg, change, f.set.Policy, by); err != nil {
 			return err
 		}
 	}

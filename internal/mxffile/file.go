@@ -46,7 +46,8 @@ type File struct {
 	racing bool           // the file had changed again by the time that it was parsed
 	place  *list.Element  // among the open files
 
-	generation uuid.UUID // of our Identification in this file
+	editor     *source.User // who saved last
+	generation uuid.UUID    // of our Identification in this file
 	past       document.Past
 	rebuilding bool
 	reshaping  *sync.Cond // not nil while a rebuild changes the header, so that saves of it wait

@@ -222,7 +222,7 @@ func TestAFrameBeyondAGapWaitsAndIsKeptAtTheEnd(t *testing.T) {
 func TestARemovedLastFrameLeavesTheFileAtSync(t *testing.T) {
 	b := loose(t)
 	for id, want := range map[document.ID]error{frame(2): nil, frame(3): fs.ErrNotExist, document.Header: mxffile.ErrNeeded} {
-		if err := b.Remove(id); !errors.Is(err, want) {
+		if err := b.Remove(id, nil); !errors.Is(err, want) {
 			t.Errorf("%v: %v", id, err)
 		}
 	}

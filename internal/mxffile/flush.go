@@ -119,8 +119,8 @@ func (f *File) commit(why Urgency) error {
 	if b.ChangesEssence() {
 		f.stamp(f.docs().Header(), b.Edit.Header)
 	}
-	switch err = f.vet(b.Edit.Header); {
-	case err != nil && (b.Edit.Truncate == 0 || f.vet(f.docs().Header()) != nil):
+	switch err = f.vet(b.Edit.Header, f.editor); {
+	case err != nil && (b.Edit.Truncate == 0 || f.vet(f.docs().Header(), f.editor) != nil):
 		return err
 	case err != nil: // the lists cannot follow the removal of frames, which come back
 		_ = f.set.Book.Refuse(f.pathOf(document.Frames), document.Frames.String(), nil, err, f.info) // sync reports it

@@ -8,12 +8,16 @@ import (
 
 	"github.com/mxffs/mxffs/internal/journal"
 	"github.com/mxffs/mxffs/internal/report"
+	"github.com/mxffs/mxffs/internal/source"
 )
 
-// mayWrite refuses a file that is protected from this process, although its folder would let a rebuild replace it.
-func (f *File) mayWrite() error {
+// mayWrite refuses a file that is protected from a user or from this process, although its folder would let a rebuild replace it.
+func (f *File) mayWrite(by *source.User) error {
 	if f.isNew() {
 		return nil
+	}
+	if err := f.set.Disk.Folder.MayWrite(f.Path(), by); err != nil {
+		return err
 	}
 	opened, _, err := f.set.Disk.Folder.OpenFile(f.Path(), os.O_RDWR)
 	if err != nil {

@@ -38,7 +38,7 @@ type pending struct {
 
 	unwritten bool   // the journal has patches that the file may lack
 	patches   int    // counts them, so that a hash can tell if it is out of date
-	vetted    bool   // the lists can follow changes of the essence
+	vetted    bool   // the file and its lists can take changes of the essence from the file's editor
 	held      string // why some saves cannot be applied
 	heldAll   bool   // and the header neither
 	stuck     error  // why the last flush failed

@@ -14,6 +14,7 @@ import (
 	"github.com/mxffs/mxffs/internal/catalog"
 	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/document"
+	"github.com/mxffs/mxffs/internal/history"
 	"github.com/mxffs/mxffs/internal/journal"
 	"github.com/mxffs/mxffs/internal/report"
 	"github.com/mxffs/mxffs/internal/source"
@@ -27,6 +28,7 @@ type Options struct {
 	Shared   bool // other users come through this process
 	Policy   delivery.Policy
 	EditRate structural.Rational // of new track files; 24/1 if zero
+	History  *history.Store      // nil keeps none
 	Version  string              // of mxffs, for the Identifications that it writes
 	// Quiet is how long saves must pause before a file is due to be flushed; a second if zero.
 	Quiet time.Duration

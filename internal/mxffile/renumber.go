@@ -26,7 +26,7 @@ type Renumbering struct {
 func (f *File) PrepareRenumbering() (r *Renumbering, err error) {
 	err = f.locked(fresh, func() error {
 		docs := f.docs()
-		if err := errors.Join(docs.Editable(), f.mayWrite()); err != nil {
+		if err := errors.Join(docs.Editable(), f.mayWrite(nil)); err != nil {
 			return err
 		}
 		switch facts := docs.Stored.Facts; {
@@ -48,7 +48,10 @@ func (f *File) vetRenumbering(r *Renumbering) error {
 	packages := f.set.Catalog.Naming(f.Path(), r.Old)
 	for _, pkg := range packages {
 		if track.Path = pkg.Path; err == nil {
-			_, _, err = pkg.Reissue([]delivery.Renumbered{{OldID: r.Old, Track: track}}, f.set.Policy, time.Now())
+			var files []delivery.File
+			if files, _, err = pkg.Reissue([]delivery.Renumbered{{OldID: r.Old, Track: track}}, f.set.Policy, time.Now()); err == nil {
+				err = f.set.Catalog.MayWrite(pkg.Dir, files, nil)
+			}
 		}
 	}
 	if err != nil || packages == nil {

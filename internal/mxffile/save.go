@@ -18,6 +18,7 @@ type Save struct {
 	Text    []byte
 	Durable bool // it has to survive a loss of power
 	Basis   Basis
+	By      *source.User
 	// Archived and Unjudged are those of document.Save.
 	Archived, Unjudged bool
 }
@@ -42,9 +43,9 @@ func (f *File) save(id document.ID, s Save) (changed bool, err error) {
 	switch {
 	case err != nil:
 	case verdict.Header != nil:
-		err = f.saveHeader(verdict)
+		err = f.saveHeader(verdict, s.By)
 	case verdict.Text != nil:
-		err = f.saveText(id, verdict.Text)
+		err = f.saveText(id, verdict.Text, s.By)
 	}
 	if err != nil {
 		return false, f.set.Book.Refuse(f.pathOf(id), id.Path(f.Name()), s.Text, err, f.info)
@@ -107,23 +108,26 @@ func (r *Rehearsal) Save(id document.ID, s Save) (changed bool, err error) {
 	return changed, err
 }
 
-func (f *File) saveText(id document.ID, text []byte) error {
+func (f *File) saveText(id document.ID, text []byte, by *source.User) error {
 	docs := f.docs()
 	// Back to the stored text, there is nothing to rebuild, unless a rebuild is about to replace that.
 	if _, pending := docs.Pending.Entry(id); pending && !f.rebuilding {
 		if c, err := docs.FindStored(id); err == nil && c.Size() == int64(len(text)) {
 			if stored, err := c.Bytes(); err == nil && bytes.Equal(stored, text) {
-				return f.journal(recordReverted, id, nil)
+				return f.journal(recordReverted, id, nil, by)
 			}
 		}
 	}
-	return f.journal(recordDocument, id, text)
+	return f.journal(recordDocument, id, text, by)
 }
 
 // journal accepts a change to a document that a rebuild will carry into the file.
-func (f *File) journal(kind journal.Kind, id document.ID, text []byte) error {
-	if !f.pending.isOurs() || !f.pending.vetted {
-		if err := errors.Join(f.mayWrite(), f.vet(f.docs().Header())); err != nil {
+func (f *File) journal(kind journal.Kind, id document.ID, text []byte, by *source.User) error {
+	if !f.pending.isOurs() || !f.pending.vetted || !by.Is(f.editor) || f.info.Mode&0o222 == 0 {
+		if err := f.mayWrite(by); err != nil {
+			return err
+		}
+		if err := f.vet(f.docs().Header(), by); err != nil {
 			return err
 		}
 	}
@@ -133,7 +137,7 @@ func (f *File) journal(kind journal.Kind, id document.ID, text []byte) error {
 	defer f.schedule(f.set.Quiet)
 	previous, _ := f.pending.Entry(id)
 	r := documentRecord(kind, id, f.clock.tick(max(previous.Time, f.clock.storedTime(id))), text)
-	f.pending.vetted = true
+	f.pending.vetted, f.editor = true, by
 	err := f.pending.add(r)
 	if err == nil && kind == recordReverted {
 		f.clock.setStored(id, r.Time.UnixNano())
@@ -142,17 +146,25 @@ func (f *File) journal(kind journal.Kind, id document.ID, text []byte) error {
 	return err
 }
 
-func (f *File) saveHeader(v document.Verdict) error {
+func (f *File) saveHeader(v document.Verdict, by *source.User) error {
 	if f.isNew() {
 		if err := f.begin(); err != nil {
 			return err
 		}
+		f.editor = by
 		return f.journalHeader(v.Header, documentRecord(recordDocument, document.Header, f.clock.tick(f.clock.header), v.Text))
 	}
 	f.stamp(f.docs().Header(), v.Header)
-	if err := f.vet(v.Header); err != nil {
+	if err := f.mayWrite(by); err != nil {
 		return err
 	}
+	if err := f.vet(v.Header, by); err != nil {
+		return err
+	}
+	if f.pending != nil && !by.Is(f.editor) {
+		f.pending.vetted = false
+	}
+	f.editor = by
 	return f.writeHeader(v.Header)
 }
 
@@ -160,9 +172,6 @@ func (f *File) saveHeader(v document.Verdict) error {
 func (f *File) writeHeader(h *mxf.Header, more ...*journal.Record) error {
 	docs := f.docs()
 	plan, err := docs.Stored.MXF.Plan(mxf.Edit{Header: h, Rebuild: f.info.Links > 1 || f.rebuilding || docs.NeedsFrames(h)})
-	if err == nil {
-		err = f.mayWrite()
-	}
 	if err == nil {
 		err = f.begin()
 	}
@@ -196,7 +205,7 @@ func (f *File) journalHeader(h *mxf.Header, more ...*journal.Record) error {
 var ErrNeeded = errors.New("the file cannot do without this document")
 
 // Remove takes a document away. Whether the file follows is decided when it is flushed.
-func (f *File) Remove(id document.ID) error {
+func (f *File) Remove(id document.ID, by *source.User) error {
 	if !f.set.Writable {
 		return report.ErrReadOnly
 	}
@@ -209,7 +218,7 @@ func (f *File) Remove(id document.ID) error {
 		case docs.Editable() != nil:
 			return docs.Editable()
 		}
-		return f.journal(recordRemoved, id, nil)
+		return f.journal(recordRemoved, id, nil, by)
 	})
 }
 

@@ -45,7 +45,7 @@ func (t *Tree) saveList(p string, s Save) (bool, error) {
 			}
 		}
 	}
-	changed, err := t.Lists.Save(p, lists.Save{Text: s.Text, Archived: s.Archived, Plain: s.Plain})
+	changed, err := t.Lists.Save(p, lists.Save{Text: s.Text, Archived: s.Archived, Plain: s.Plain, By: s.By})
 	if err == nil || errors.Is(err, lists.ErrBusy) {
 		return changed, err
 	}
@@ -74,21 +74,4 @@ func (t *Tree) SyncAt(at Target) error {
 		return t.Disk.SyncFolder(path.Join(at.Path, "_"))
 	}
 	return nil
-}
-
-// Rename renames a real entry or an MXF file, once the saves to the files concerned
-// are in them. The asset maps that name it follow. It is for Patiently to repeat.
-func (t *Tree) Rename(from, to string) error {
-	files := t.Files.Under(from)
-	for _, f := range files {
-		if err := t.flush(f, mxffile.ForSync); errors.Is(err, lists.ErrBusy) {
-			return err
-		}
-	}
-	t.moving.Lock()
-	defer t.moving.Unlock()
-	for _, f := range files {
-		defer f.Claim()()
-	}
-	return t.Lists.Rename(from, to, files)
 }

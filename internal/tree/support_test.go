@@ -49,7 +49,7 @@ func save(t *Tree, p string, text []byte) error {
 
 func removeFrom(t *Tree, p string) error {
 	at := t.Find(p)
-	return at.File.Remove(at.ID)
+	return at.File.Remove(at.ID, nil)
 }
 
 func check(t *Tree) archive.Report { return archive.Check(t, report.NoMeter{}) }

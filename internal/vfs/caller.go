@@ -6,6 +6,7 @@ import "slices"
 type Caller struct {
 	PID      uint32
 	UID, GID uint32
+	Groups   func() []uint32 // see source.User
 	// Program returns the process's name. It may be nil, and is called only where the name matters.
 	Program func() string
 }

@@ -137,7 +137,7 @@ func (v *FS) removeEntry(at tree.Target, c Caller) error {
 		delete(v.scratch[at.File], at.Rest)
 		return nil
 	}
-	switch err := at.File.Remove(at.ID); {
+	switch err := at.File.Remove(at.ID, v.user(c)); {
 	case !errors.Is(err, mxffile.ErrNeeded):
 		return err
 	case at.ID.IsEditable():

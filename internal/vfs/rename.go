@@ -39,7 +39,7 @@ func (v *FS) Rename(fromPath, toPath string, c Caller) error {
 		return mxffile.ErrNotEmpty
 	case a.Mode.IsDir() && to.File == nil && (from.File == nil || from.ID == document.Top):
 		v.endAbsences("", true)
-		return v.move(fromPath, toPath)
+		return v.move(fromPath, toPath, c)
 	case a.Class == tree.Plain && to.File == nil && (!a.Mode.IsRegular() || !v.isJudged(toPath, c)):
 		return v.renameReal(fromPath, toPath, a, c)
 	case !a.Mode.IsRegular() || a.Class == tree.Media || a.Size > source.MaxInMemory:
@@ -48,8 +48,8 @@ func (v *FS) Rename(fromPath, toPath string, c Caller) error {
 	return v.moveByCopy(from, to, a, c)
 }
 
-func (v *FS) move(from, to string) error {
-	return tree.Patiently(func() error { return v.Tree.Rename(from, to) })
+func (v *FS) move(from, to string, c Caller) error {
+	return tree.Patiently(func() error { return v.Tree.Rename(from, to, v.user(c)) })
 }
 
 // moveByCopy renames a file between the source and an MXF file's directory, or onto a judged path.
@@ -150,7 +150,7 @@ func (v *FS) renameReal(from, to string, a tree.Attr, c Caller) error {
 		return v.Folder.Rename(from, to)
 	}
 	if !isBackupName(to, from) {
-		return v.move(from, to)
+		return v.move(from, to, c)
 	}
 	// The package keeps its file while the editor writes the new one.
 	data, err := v.ReadFile(from)

@@ -37,7 +37,7 @@ func (v *FS) user(c Caller) *source.User {
 	if !v.Shared {
 		return nil
 	}
-	return &source.User{UID: c.UID, GID: c.GID}
+	return &source.User{UID: c.UID, GID: c.GID, Groups: c.Groups}
 }
 
 // Stat describes an entry.
@@ -171,7 +171,7 @@ func (v *FS) Close() []report.Problem {
 
 // save saves a document or a judged path.
 func (v *FS) save(at tree.Target, s mxffile.Save, c Caller) error {
-	s.Archived = c.Restores()
+	s.Archived, s.By = c.Restores(), v.user(c)
 	v.mu.Lock()
 	if info := v.scratch[at.File][document.Info.String()]; info != nil {
 		s.Unjudged = s.Archived && document.HadFaultyFrames(info.data)
