@@ -18,7 +18,7 @@ func (f *fileSystem) Lookup(_ <-chan struct{}, in *fuse.InHeader, name string, o
 	if !status.Ok() {
 		return status
 	}
-	a, err := f.tree.StatFor(p, callerOf(in))
+	a, err := f.statFor(p, in)
 	if err == nil {
 		f.asked(f.introduce(dir, name, -1, &a, out))
 	}

@@ -93,8 +93,8 @@ func (f *fileSystem) hand(n *node, p string, opened vfs.Handle, flags int, class
 	if !h.writes {
 		out.OpenFlags |= fuse.FOPEN_NOFLUSH
 	}
-	// The kernel would refuse rsync --inplace its second, writing open of a file that is passed through.
-	if class == tree.Media && !h.writes && (!f.tree.Writable || !c.Restores()) && f.passThrough(n, h, out) {
+	// The kernel would refuse a program its second, writing open of a file that is passed through.
+	if class == tree.Media && !h.writes && !f.tree.Writable && f.passThrough(n, h, out) {
 		return
 	}
 	// Media is in the source's own cache already.

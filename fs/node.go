@@ -4,16 +4,12 @@ package fs
 
 import (
 	iofs "io/fs"
-	"os"
-	"strconv"
-	"strings"
 	"syscall"
 	"time"
 
 	"github.com/hanwen/go-fuse/v2/fuse"
 
 	"github.com/mxffs/mxffs/internal/tree"
-	"github.com/mxffs/mxffs/internal/vfs"
 )
 
 // A node is an inode that the kernel knows: a name in a directory. All else is asked of the tree, by path.
@@ -195,12 +191,4 @@ func fill(out *fuse.Attr, a *tree.Attr) {
 		out.Blksize = 1 << 20 // programs size their reads by it
 	}
 	out.SetTimes(&a.ATime, &a.MTime, &a.CTime)
-}
-
-func callerOf(h *fuse.InHeader) vfs.Caller {
-	pid := h.Pid
-	return vfs.Caller{PID: pid, UID: h.Uid, GID: h.Gid, Program: func() string {
-		name, _ := os.ReadFile("/proc/" + strconv.Itoa(int(pid)) + "/comm") // unknown programs count as editors
-		return strings.TrimSpace(string(name))
-	}}
 }

@@ -39,12 +39,15 @@ func (v *FS) Open(p string, flags int, mode fs.FileMode, c Caller) (h Handle, er
 			return nil, err
 		}
 	}
-	if n, ok := v.Book.Notice(p); ok {
+	if _, ok := v.Book.Notice(p); ok {
 		if writes(flags) {
 			return nil, fs.ErrPermission
 		}
 		a, err := v.Stat(p)
-		return &snapshot{readOnly: readOnly{v, at, a}, data: n.Text}, err
+		if err != nil {
+			return nil, err
+		}
+		return v.openToRead(at, a)
 	}
 	switch {
 	case at.Reserved:
@@ -77,9 +80,8 @@ func (v *FS) openEntry(at tree.Target, flags int, mode fs.FileMode, c Caller) (H
 		d.attr, err = v.Stat(at.Path)
 		d.creates = true
 		return d, err
-	case at.ID == document.Media && !writes(flags):
-		file, err := at.File.OpenMedia()
-		return mediaFile{readOnly{v, at, a}, file}, err
+	case !writes(flags):
+		return v.openToRead(at, a)
 	case at.ID == document.Media && c.Restores():
 		return &scratchFile{v: v, file: at.File, scratch: &scratch{mode: a.Mode, inode: a.Inode, sink: true, size: a.Size, opens: 1, spooled: -1}}, nil
 	case writes(flags) && !at.ID.IsEditable() && !c.Restores() && (at.ID == document.Media || !c.copies()):
@@ -89,9 +91,6 @@ func (v *FS) openEntry(at tree.Target, flags int, mode fs.FileMode, c Caller) (H
 		if d.data, err = v.Read(at); err != nil {
 			return nil, err
 		}
-	}
-	if !writes(flags) {
-		return &snapshot{readOnly: readOnly{v, at, a}, data: d.data}, nil
 	}
 	if flags&os.O_TRUNC == 0 && v.absences.takeEmptied(at.Path) {
 		d.data = nil
@@ -139,9 +138,12 @@ func (v *FS) openJudged(at tree.Target, flags int, mode fs.FileMode, c Caller) (
 
 func (v *FS) openReal(at tree.Target, flags int, mode fs.FileMode, c Caller) (Handle, error) {
 	p := at.Path
-	if waiting, ok := v.Catalog.Waiting(p); ok && !writes(flags) {
+	if _, ok := v.Catalog.Waiting(p); ok && !writes(flags) {
 		a, err := v.StatAt(at)
-		return &snapshot{readOnly: readOnly{v, at, a}, data: waiting.Data}, err
+		if err != nil {
+			return nil, err
+		}
+		return v.openToRead(at, a)
 	}
 	if flags&os.O_CREATE != 0 {
 		v.expire(p)
@@ -167,7 +169,10 @@ func (v *FS) openReal(at tree.Target, flags int, mode fs.FileMode, c Caller) (Ha
 		}
 	case errors.Is(err, fs.ErrNotExist) && v.showsList(p, c):
 		a, err := v.StatAt(at)
-		return &snapshot{readOnly: readOnly{v, at, a}}, err
+		if err != nil {
+			return nil, err
+		}
+		return v.openToRead(at, a)
 	}
 	if err != nil {
 		return nil, err

@@ -5,6 +5,7 @@ import (
 	"os"
 	"sync"
 
+	"github.com/mxffs/mxffs/internal/document"
 	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/internal/tree"
 )
@@ -65,3 +66,36 @@ func (m mediaFile) ReadAt(p []byte, offset int64) (int, error) {
 }
 func (m mediaFile) Close() error   { return m.file.Close() }
 func (m mediaFile) File() *os.File { return source.Local(m.file) }
+
+// ReadAt reads from the file at p as it is now, without a handle.
+func (v *FS) ReadAt(p string, into []byte, offset int64) (int, error) {
+	if n, ok := v.Book.Notice(p); ok {
+		return (&buffer{n.Text}).readAt(into, offset), nil
+	}
+	return v.Tree.ReadAt(p, into, offset)
+}
+
+// Epoch returns a number that changes when a LongTrack's frames may have, other than by a save of them.
+func (v *FS) Epoch(p string) uint64 {
+	if f := v.Find(p).File; f != nil {
+		s, _ := f.Stat(document.Top)
+		return s.Epoch
+	}
+	return 0
+}
+
+// openToRead opens what the tree makes, as it is now: a document, an MXF file inside its directory, or a list that is not in the source.
+func (v *FS) openToRead(at tree.Target, a tree.Attr) (Handle, error) {
+	if at.ID == document.Media {
+		file, err := at.File.OpenMedia()
+		return mediaFile{readOnly{v, at, a}, file}, err
+	}
+	s := &snapshot{readOnly: readOnly{v, at, a}}
+	var err error
+	if n, ok := v.Book.Notice(at.Path); ok {
+		s.data = n.Text
+	} else if !a.Costly {
+		s.data, err = v.Read(at)
+	}
+	return s, err
+}

@@ -120,23 +120,6 @@ func (v *FS) List(p string) (*tree.Listing, error) {
 	return l, nil
 }
 
-// ReadAt reads from the file at p as it is now, without a handle.
-func (v *FS) ReadAt(p string, into []byte, offset int64) (int, error) {
-	if n, ok := v.Book.Notice(p); ok {
-		return (&buffer{n.Text}).readAt(into, offset), nil
-	}
-	return v.Tree.ReadAt(p, into, offset)
-}
-
-// Epoch returns a number that changes when a LongTrack's frames may have, other than by a save of them.
-func (v *FS) Epoch(p string) uint64 {
-	if f := v.Find(p).File; f != nil {
-		s, _ := f.Stat(document.Top)
-		return s.Epoch
-	}
-	return 0
-}
-
 // SyncPath makes the accepted saves at or under p durable.
 func (v *FS) SyncPath(p string) error { return v.SyncAt(v.Find(p)) }
 
