@@ -35,8 +35,9 @@ func TestAddedAndRemovedFramesChangeEveryDuration(t *testing.T) {
 		fails 'Bad message' sed -i 's/Length>75/Length>80/' mnt/$file/header.xml
 		fails 'the essence is 75 edit units long' mxffs sync mnt
 		rm $frames/00007?.xml
-		# A second's quiet is enough.
-		soon eval '[ "$(lengths)" = "Length>70" ]'
+		# No pause removes a frame.
+		sleep 1.5; is "$(lengths)" 'Length>75'
+		mxffs sync mnt; is "$(lengths)" 'Length>70'
 		mxfcheck src/$file`)
 }
 

@@ -34,21 +34,22 @@ func (b *Batch) Carries(c Change) bool {
 	return found && b.Changes[i].Entry == c.Entry
 }
 
-// Gather works out what can go into a file that exists.
-func (f *File) Gather() (*Batch, error) {
+// Gather works out what can go into a file that exists. Without removals, those stay pending.
+func (f *File) Gather(removals bool) (*Batch, error) {
 	b := &Batch{}
 	for _, k := range kinds {
 		if k, ok := k.(conditional); ok && b.Held == "" {
 			b.Held, b.HeldAll = k.hold(f)
 		}
 	}
-	if b.HeldAll {
+	// The frames that are to go would be left in the old namespace.
+	if b.HeldAll || !removals && f.Pending.Removals() > 0 && f.NeedsFrames(f.Pending.Header) {
 		return b, nil
 	}
 	b.Header, b.Changes = f.Pending.Header, make([]Change, 0, f.Pending.Len())
 	for c := range f.Pending.All() {
 		// While anything is missing nothing is removed, so a recursive delete loses nothing.
-		if k, ok := c.kind.(conditional); b.Held == "" || !c.Removed && (!ok || !k.waits(f, c)) {
+		if k, ok := c.kind.(conditional); b.Held == "" && (removals || !c.Removed) || !c.Removed && (!ok || !k.waits(f, c)) {
 			b.Changes = append(b.Changes, c)
 		}
 	}

@@ -65,9 +65,8 @@ func NeedsMedia(facts structural.Facts, name string) string {
 	return fmt.Sprintf("its %s essence is not in the documents, and the media file %s/%s is missing; archive with --media", facts.Kind, name, name)
 }
 
-// GatherNew is Gather for a file that does not exist yet. The track is nil while
-// something holds it up or, with patient, while the header promises more than has come.
-func (f *File) GatherNew(patient bool) (*Batch, *NewTrack, error) {
+// GatherNew is Gather for a file that does not exist yet. The track is nil while something holds it up.
+func (f *File) GatherNew() (*Batch, *NewTrack, error) {
 	p, b := f.Pending, &Batch{HeldAll: true}
 	facts := structural.Describe(p.Header)
 	if b.Held = NeedsMedia(facts, f.Name); b.Held != "" {
@@ -83,9 +82,6 @@ func (f *File) GatherNew(patient bool) (*Batch, *NewTrack, error) {
 		if t.Statics[id.at.n], err = f.Text(id); err != nil {
 			return nil, nil, err
 		}
-	}
-	if patient && (int64(count) < facts.Duration || len(t.Statics) < len(isxd.Statics(p.Header))) {
-		return b, nil, nil
 	}
 	first, err := f.Text(Frames.Child(0))
 	if err != nil {

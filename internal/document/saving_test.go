@@ -182,11 +182,11 @@ func TestANewFileIsMadeFromItsDocuments(t *testing.T) {
 	if _, err := f.judge("frames/000002.xml", `<Other xmlns="urn:other"/>`); err == nil {
 		t.Error("a frame unlike the first was accepted")
 	}
-	if b, made, err := f.GatherNew(false); err != nil || made != nil || b.Held != document.GapAt(0) {
+	if b, made, err := f.GatherNew(); err != nil || made != nil || b.Held != document.GapAt(0) {
 		t.Fatalf("with a gap: %+v, %v", b, err)
 	}
 	f.save("frames/000000.xml", frame(0))
-	_, made, err := f.GatherNew(false)
+	_, made, err := f.GatherNew()
 	must(t, err)
 	var out memory
 	must(t, made.Write(&out))

@@ -64,7 +64,7 @@ func (f *file) save(p, text string) {
 
 func (f *file) gather() *document.Batch {
 	f.t.Helper()
-	b, err := f.Gather()
+	b, err := f.Gather(true)
 	must(f.t, err)
 	return b
 }

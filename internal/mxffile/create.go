@@ -68,14 +68,14 @@ func (f *File) Discard() error {
 	})
 }
 
-// create writes the file once its frames make a track. With patient it waits for what seems to be on its way.
+// create writes the file once its frames make a track. With patient it only finds out whether they do.
 func (f *File) create(patient bool) error {
 	p := f.pending
-	b, track, err := f.docs().GatherNew(patient)
+	b, track, err := f.docs().GatherNew()
 	if err != nil {
 		return err
 	}
-	if p.held, p.heldAll = b.Held, b.HeldAll; track == nil || patient && f.set.isArriving(f.Path()) {
+	if p.held, p.heldAll = b.Held, b.HeldAll; track == nil || patient {
 		return nil
 	}
 	return f.rebuild(&job{batch: b, size: p.log.Len(), write: func(r *journal.Rebuild) error { return track.Write(r) }})

@@ -109,7 +109,7 @@ func (f *File) commit(why Urgency) error {
 	if f.racing {
 		return report.ErrStale
 	}
-	b, err := f.docs().Gather()
+	b, err := f.docs().Gather(why != WhenQuiet)
 	if err != nil {
 		return f.unlessImpossible(err)
 	}

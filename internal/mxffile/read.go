@@ -76,10 +76,7 @@ func (f *File) List(dir document.ID) (l document.Listing, err error) {
 		if !dir.IsDir() || !f.docs().Has(dir) {
 			return fs.ErrNotExist
 		}
-		// A program that deletes a tree lists it as it goes, and must not be taken for one that has finished.
-		if l = f.docs().List(dir); f.pending.isOurs() && f.pending.Removals() > 0 {
-			f.schedule(f.set.Quiet)
-		}
+		l = f.docs().List(dir)
 		return nil
 	})
 	return l, err
