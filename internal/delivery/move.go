@@ -1,6 +1,10 @@
 package delivery
 
 import (
+	"fmt"
+	"io/fs"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -9,19 +13,36 @@ import (
 // Has reports whether the package itself holds the asset.
 func (p *Package) Has(id uuid.UUID) bool { return p.paths[id] != "" }
 
-// Move returns the asset map to write so that it follows a renamed asset. The
-// packing lists stay as they are: they know an asset by its Id.
+func isUnder(dir, name string) bool { return name == dir || strings.HasPrefix(name, dir+"/") }
+
+// HoldsUnder reports whether Holds is true of a path, or of a file in the folder at that path.
+func (p *Package) HoldsUnder(path string) bool {
+	for name := range p.ids {
+		if isUnder(path, name) {
+			return true
+		}
+	}
+	return p.Holds(path)
+}
+
+// Move returns the asset map to write so that it follows a renamed asset, or folder of
+// assets. The packing lists stay as they are: they know an asset by its Id.
 func (p *Package) Move(from, to string) ([]File, error) {
 	if p.assetMap == nil {
 		return nil, nil
+	}
+	if from == p.assetMap.path && !slices.Contains(assetMapNames, to) {
+		return nil, fmt.Errorf("an asset map is found by its name, which is %s: %w", strings.Join(assetMapNames, " or "), fs.ErrPermission)
 	}
 	r, err := p.revise(nil, Policy{}, time.Time{})
 	if err != nil {
 		return nil, err
 	}
-	for _, id := range r.next.ids[from] {
+	for id, name := range r.next.paths {
 		for _, asset := range r.next.mapped[id] {
-			r.draft(r.next.assetMap).set(onlyChunk(asset).Child("Path"), statePath(to))
+			if isUnder(from, name) {
+				r.draft(r.next.assetMap).set(onlyChunk(asset).Child("Path"), statePath(to+name[len(from):]))
+			}
 		}
 	}
 	_, err = r.settle(r.next.assetMap)

@@ -10,7 +10,7 @@
 //   - By rebuilding: the new file is written beside the old, and so is its log,
 //     which holds whatever is still pending. Then both are renamed. Recovery takes
 //     the log that fits the file that it finds.
-//   - Several small files together, with a [Batch].
+//   - Several files together, with a [Batch].
 //
 // docs/formats.md gives the format.
 package journal
@@ -38,7 +38,7 @@ type Disk struct {
 
 // Op is an operation on the disk.
 type Op struct {
-	Kind string   // create, write, truncate, sync, rename, remove or syncdir
+	Kind string   // create, write, truncate, sync, close, rename, remove or syncdir
 	Name string   // the path, or for a rename the new path
 	File *os.File // for write, truncate and sync
 }
@@ -72,6 +72,12 @@ func (f file) Truncate(size int64) error {
 }
 
 func (f file) Sync() error { return f.disk.do(Op{"sync", f.name, f.File}, f.File.Sync) }
+
+// finish closes a file that has been written. Network storage may report a failed write only now.
+func (f file) finish() error {
+	defer f.Close()
+	return f.disk.do(Op{Kind: "close", Name: f.name}, f.Close)
+}
 
 func (d *Disk) create(name string, perm fs.FileMode) (file, error) {
 	f := file{disk: d, name: name}
@@ -116,6 +122,7 @@ const (
 	logSuffix      = ".mxffs-journal"
 	nextSuffix     = ".mxffs-next"
 	newSuffix      = ".mxffs-new"
+	readySuffix    = ".mxffs-ready"
 	incomingSuffix = ".mxffs-incoming"
 	orphanSuffix   = ".mxffs-orphan"
 )
@@ -123,7 +130,7 @@ const (
 // beside returns the hidden name next to name that has the given ending.
 func beside(name, suffix string) string {
 	dir, base := path.Split(name)
-	if len(base) > 220 { // names end at 255 bytes
+	if len(base) > 220 || len(base)+len(suffix) > 254 { // names end at 255 bytes
 		base = fmt.Sprintf("%x", sha256.Sum256([]byte(base)))
 	}
 	return dir + "." + base + suffix
@@ -135,7 +142,7 @@ func IncomingName(name string) string { return beside(name, incomingSuffix) }
 // IsOwn reports whether a base name is that of a journal or of a file being built.
 func IsOwn(base string) bool {
 	switch path.Ext(base) {
-	case logSuffix, nextSuffix, newSuffix, incomingSuffix:
+	case logSuffix, nextSuffix, newSuffix, readySuffix, incomingSuffix:
 		return base[0] == '.'
 	}
 	return false

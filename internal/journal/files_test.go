@@ -37,7 +37,7 @@ func TestAKilledBatchWritesAllOrNone(t *testing.T) {
 	}
 	const log, pkl, cpl = " " + folderJournal, " .PKL.xml.mxffs-new", " .CPL.xml.mxffs-new"
 	same(t, *ops, "create"+log, "write"+log, "write"+log, "sync"+log, "syncdir .", "create"+pkl, "write"+pkl, "sync"+pkl,
-		"create"+cpl, "write"+cpl, "sync"+cpl, "rename PKL.xml", "rename CPL.xml", "syncdir .", "remove"+log)
+		"create"+cpl, "write"+cpl, "sync"+cpl, "rename PKL.xml", "close"+pkl, "rename CPL.xml", "close"+cpl, "syncdir .", "remove"+log, "close"+log)
 	for i, state := range *states {
 		killed := newFolder(t, state)
 		must(t, killed.FinishFiles("."))

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path"
@@ -17,6 +18,8 @@ var (
 	ErrBusy = errors.New("another mxffs is changing this file")
 	// ErrForeign reports a journal that was written for another file, or for another state of it.
 	ErrForeign = errors.New("the journal does not belong to the file beside it")
+	// ErrUndecided reports a failed write that could not be taken back either, and that recovery may find whole.
+	ErrUndecided = errors.New("the journal may still hold the change")
 )
 
 // Log is the journal of one file. While it is open for writing it is locked,
@@ -28,6 +31,8 @@ type Log struct {
 	patches []patch
 	end     int64
 	named   bool // the journal's name is durable
+	found   bool // an earlier run left it, and Redo has not run since
+	saves   bool // it was found with records of the caller's
 	buffer  []byte
 }
 
@@ -63,7 +68,7 @@ func (d *Disk) start(subject, name string, base []byte, like *os.File) (*Log, er
 		return nil, err
 	}
 	if like != nil {
-		err = resemble(f.File, like, true)
+		err = resemble(f.File, like, asJournal)
 	}
 	start := appendRecord([]byte(magic), Record{Kind: kindBase, Data: base}, false)
 	if l.end = int64(len(start)); err == nil {
@@ -99,7 +104,7 @@ func (d *Disk) load(subject, name string, writable bool) (*Log, error) {
 	if err != nil {
 		return nil, err
 	}
-	l, based := &Log{file: file{f, d, name}, subject: subject}, false
+	l, based := &Log{file: file{f, d, name}, subject: subject, found: true}, false
 	if writable {
 		if err = l.lock(); err == nil {
 			info, err = source.Describe(f)
@@ -110,6 +115,7 @@ func (d *Disk) load(subject, name string, writable bool) (*Log, error) {
 			if r.Kind == kindBase && !based {
 				l.base, based = bytes.Clone(r.Data), true
 			}
+			l.saves = l.saves || r.Kind >= FirstKind
 			return l.note(r)
 		})
 	}
@@ -144,10 +150,15 @@ func (d *Disk) Recover(subject string, writable bool) (*Log, error) {
 		if err == nil && fits {
 			return l, nil
 		}
+		// One that holds nothing was only a lock, and whose it was does not matter.
+		isLock := !l.saves && !l.HasPatches()
+		if err == nil && isLock && writable {
+			err = errors.Join(d.remove(beside(subject, newSuffix)), l.Remove())
+		}
 		if l.Close(); err != nil {
 			return nil, err
 		}
-		foreign = true
+		foreign = foreign || !isLock
 	}
 	if foreign {
 		return nil, fmt.Errorf("%s: %w", path.Base(name), ErrForeign)
@@ -182,9 +193,30 @@ func (d *Disk) Trace(subject string) Trace {
 	return Trace{}
 }
 
+func orphanEnding() string {
+	return "." + time.Now().UTC().Format("20060102T150405.000") + orphanSuffix
+}
+
+// CopyAside makes a durable copy of the journal that no recovery applies. The caller closes it, and removes it.
+func (l *Log) CopyAside() (name string, copied *os.File, err error) {
+	name = beside(l.subject, orphanEnding())
+	f, err := l.disk.create(name, 0o600)
+	if err != nil {
+		return "", nil, err
+	}
+	if _, err = io.Copy(io.NewOffsetWriter(f, 0), io.NewSectionReader(l, 0, l.end)); err == nil {
+		err = f.Sync()
+	}
+	if err != nil {
+		f.Close()
+		return "", nil, errors.Join(err, l.disk.remove(name))
+	}
+	return name, f.File, nil
+}
+
 // SetAside renames a foreign journal of subject, so that a new one can start. It returns the new name.
 func (d *Disk) SetAside(subject string) (string, error) {
-	aside := beside(subject, "."+time.Now().UTC().Format("20060102T150405.000")+orphanSuffix)
+	aside := beside(subject, orphanEnding())
 	for _, name := range []string{beside(subject, nextSuffix), beside(subject, logSuffix)} {
 		if d.exists(name) {
 			if err := d.rename(name, aside); err != nil {
@@ -205,11 +237,23 @@ func (l *Log) Fits() (bool, error) {
 		return false, err
 	}
 	defer f.Close()
-	now, err := Fingerprint(l.Original(f), info.Size)
+	return l.fits(f, info.Size)
+}
+
+func (l *Log) fits(subject *os.File, size int64) (bool, error) {
+	now, err := Fingerprint(l.Original(subject), size)
 	if err != nil || !bytes.Equal(now, l.base) {
 		return false, err
 	}
-	return l.explains(f, info.Size)
+	return l.explains(subject, size)
+}
+
+// unlessFits turns the result of a test for the subject into an error.
+func (l *Log) unlessFits(fits bool, err error) error {
+	if err == nil && !fits {
+		return fmt.Errorf("%s: %w", path.Base(l.name), ErrForeign)
+	}
+	return err
 }
 
 // Fingerprint returns what a journal would know a file by, or nil if it cannot be read.
@@ -235,7 +279,7 @@ func (l *Log) Append(records ...*Record) error {
 		l.buffer = appendRecord(l.buffer, *r, i < len(records)-1)
 	}
 	if _, err := l.WriteAt(l.buffer, l.end); err != nil {
-		return errors.Join(err, l.Truncate(l.end))
+		return errors.Join(err, l.cutAt(l.end))
 	}
 	if l.end += int64(len(l.buffer)); cap(l.buffer) > 1<<20 {
 		l.buffer = nil
@@ -251,7 +295,14 @@ func (l *Log) Commit(records ...*Record) error {
 	}
 	if err := l.Sync(); err != nil {
 		l.end = end
-		return errors.Join(err, l.Truncate(end))
+		return errors.Join(err, l.cutAt(end))
+	}
+	return nil
+}
+
+func (l *Log) cutAt(end int64) error {
+	if err := l.Truncate(end); err != nil {
+		return fmt.Errorf("%w: %w", ErrUndecided, err)
 	}
 	return nil
 }
@@ -284,11 +335,31 @@ func (l *Log) Replay(length int64, visit func(Record) error) error {
 	return err
 }
 
-// Remove ends the journal.
-func (l *Log) Remove() error {
-	if !renamesOpenFiles {
-		l.Close()
+// isInPlace reports whether the journal's path still leads to it. After a folder has been renamed it may lead to another's.
+func (l *Log) isInPlace() (bool, error) {
+	named, info, err := l.disk.Folder.OpenFile(l.name, os.O_RDONLY)
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, source.ErrNotRegular) {
+		return false, nil
 	}
-	defer l.Close()
-	return l.disk.remove(l.name)
+	if err != nil {
+		return false, err
+	}
+	defer named.Close()
+	own, err := source.Describe(l.File)
+	if err != nil || own.Size != info.Size || !l.disk.Folder.Names(l.name, l.File) {
+		return false, err
+	}
+	// Some sources make inode numbers from paths. The start has the subject's fingerprint.
+	return source.Equal(l.File, named, min(own.Size, 4096))
+}
+
+// Remove ends the journal. If its path has come to lead elsewhere, it is only closed.
+func (l *Log) Remove() error {
+	if inPlace, err := l.isInPlace(); !inPlace {
+		return errors.Join(err, l.finish())
+	}
+	if !renamesOpenFiles {
+		return errors.Join(l.finish(), l.disk.remove(l.name))
+	}
+	return errors.Join(l.disk.remove(l.name), l.finish())
 }

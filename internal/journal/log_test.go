@@ -148,7 +148,7 @@ func TestReplayTellsOfDamageSinceRecovery(t *testing.T) {
 }
 
 func TestALaterVersionIsLeftAlone(t *testing.T) {
-	for _, version := range []string{"\x02", "\xff"} {
+	for _, version := range []string{"\x03", "\xff"} {
 		later := versionOne[:15] + version + start(original)[16:]
 		content := files{subject: original, journalName: later, ".mxffs-journal": later}
 		f := newFolder(t, content)
@@ -173,7 +173,7 @@ func TestAForeignJournalIsRefusedAndSetAside(t *testing.T) {
 		"a patch past the end":         {subject: original, journalName: start(original) + record(2, 0, 15, 0, "fgXY")},
 		"a patch at no offset":         {subject: original, journalName: start(original) + record(2, 0, 1<<63, 0, "0X")},
 		"a file that is gone":          {journalName: patched},
-		"a file that should not exist": {subject: original, journalName: versionOne + record(1, 0, 0, 0, "")},
+		"a file that should not exist": {subject: original, journalName: versionOne + record(1, 0, 0, 0, "") + record(18, 0, 1, 0, "one")},
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := newFolder(t, content)

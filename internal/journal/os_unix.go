@@ -32,15 +32,14 @@ func lock(f *os.File) error {
 	return nil
 }
 
-// resemble gives f the owner, mode and extended attributes of like. A journal
-// takes only those that decide who may read it, and stays writable by its owner.
-func resemble(f, like *os.File, journal bool) error {
+// resemble gives f the owner, mode and extended attributes of like.
+func resemble(f, like *os.File, as likeness) error {
 	info, err := like.Stat()
 	if err != nil {
 		return err
 	}
 	owner, mode := info.Sys().(*syscall.Stat_t), info.Mode()&(fs.ModePerm|fs.ModeSetgid|fs.ModeSetuid|fs.ModeSticky)
-	if journal {
+	if as == asJournal {
 		mode = mode&0o666 | 0o600
 	}
 	// Only root can give a file away; others keep the group if they are in it.
@@ -50,7 +49,7 @@ func resemble(f, like *os.File, journal bool) error {
 			mode = mode&^0o070 | mode&(mode<<3)&0o070 // another group gets no more than everyone
 		}
 	}
-	if err := copyAttributes(f, like, journal); err != nil {
+	if err := copyAttributes(f, like, as); err != nil {
 		return err
 	}
 	if err := f.Chmod(mode); !unsupported(err) && !errors.Is(err, fs.ErrPermission) {
@@ -59,7 +58,7 @@ func resemble(f, like *os.File, journal bool) error {
 	return nil // the file system has no modes of its own
 }
 
-func copyAttributes(f, like *os.File, accessOnly bool) error {
+func copyAttributes(f, like *os.File, as likeness) error {
 	// An access list inherited from the folder would open the file to more people than the original.
 	_ = unix.Fremovexattr(int(f.Fd()), "system.posix_acl_access")
 	buffer := make([]byte, 64<<10)
@@ -72,8 +71,13 @@ func copyAttributes(f, like *os.File, accessOnly bool) error {
 		return fmt.Errorf("listing extended attributes: %w", err)
 	}
 	for name := range strings.SplitSeq(string(bytes.TrimRight(buffer[:n], "\x00")), "\x00") {
-		if name == "" || accessOnly && !strings.HasPrefix(name, "system.") {
+		if name == "" || as == asJournal && !strings.HasPrefix(name, "system.") {
 			continue
+		}
+		if as == asCopy && strings.HasPrefix(name, "user.") {
+			if _, err := unix.Fgetxattr(int(f.Fd()), name, nil); err == nil {
+				continue
+			}
 		}
 		n, err := unix.Fgetxattr(int(like.Fd()), name, buffer)
 		if err == nil {

@@ -18,4 +18,4 @@ func lock(f *os.File) error {
 }
 
 // New files take their access rules from the folder.
-func resemble(_, _ *os.File, _ bool) error { return nil }
+func resemble(_, _ *os.File, _ likeness) error { return nil }

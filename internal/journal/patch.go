@@ -70,11 +70,20 @@ func (l *Log) Redo() error {
 			return err
 		}
 	}
-	opened, _, err := l.disk.Folder.OpenFile(l.subject, os.O_RDWR)
+	opened, info, err := l.disk.Folder.OpenFile(l.subject, os.O_RDWR)
 	if err != nil {
 		return err
 	}
 	f := file{opened, l.disk, l.subject}
+	if err := l.unlessFits(l.fits(opened, info.Size)); err != nil {
+		f.Close()
+		return err
+	}
+	// The time is given last. Writing a finished file again would pass for another program's change.
+	found := l.found
+	if l.found = false; found && info.MTime.Equal(l.PatchTime()) && l.isWritten(f) {
+		return errors.Join(f.Sync(), f.finish())
+	}
 	// Overlapping patches are written as their final bytes, so that no older state reappears.
 	final := l.Patched(f)
 	for _, p := range l.patches {
@@ -93,7 +102,21 @@ func (l *Log) Redo() error {
 	if err == nil {
 		err = l.disk.setTime(l.subject, l.PatchTime())
 	}
-	return errors.Join(err, f.Close())
+	return errors.Join(err, f.finish())
+}
+
+func (l *Log) isWritten(subject io.ReaderAt) bool {
+	return !slices.ContainsFunc(l.patches, func(p patch) bool {
+		final := make([]byte, len(p.after))
+		_, err := l.Patched(subject).ReadAt(final, p.offset)
+		return err != nil || !holds(subject, Write{p.offset, final})
+	})
+}
+
+func holds(r io.ReaderAt, w Write) bool {
+	now := make([]byte, len(w.Data))
+	n, _ := r.ReadAt(now, w.Offset) // a short read shows in the comparison
+	return bytes.Equal(now[:n], w.Data)
 }
 
 // PatchTime returns the time that Redo gives the subject. The journal has to have patches.
@@ -114,6 +137,9 @@ func (o overlay) ReadAt(p []byte, offset int64) (int, error) {
 	}
 	return n, err
 }
+
+// Written shows a file as it would be with the writes.
+func Written(r io.ReaderAt, writes []Write) io.ReaderAt { return overlay{r, writes} }
 
 // Patched shows the subject as it is with all the patches so far, whether or not they have been written.
 func (l *Log) Patched(subject io.ReaderAt) io.ReaderAt {

@@ -18,6 +18,9 @@ type Rebuild struct {
 	// Progress, if set, is told of the bytes as Add and Copy write them.
 	Progress func(n int64)
 
+	received  bool // the file is somebody's copy, which stays theirs until it is installed
+	installed bool
+
 	buffer  []byte
 	end     int64 // of what has left the buffer
 	started int64 // of what the disk has been asked to start on
@@ -30,7 +33,11 @@ const (
 
 // Rebuild starts the file that will take subject's place. The caller has the subject's journal, or knows that it needs none.
 func (d *Disk) Rebuild(subject string) (*Rebuild, error) {
-	name, perm := beside(subject, newSuffix), fs.FileMode(0o666)
+	return d.rebuild(subject, beside(subject, newSuffix))
+}
+
+func (d *Disk) rebuild(subject, name string) (*Rebuild, error) {
+	perm := fs.FileMode(0o666)
 	if d.exists(subject) {
 		perm = 0o600 // until it takes the subject's own
 	}
@@ -123,7 +130,7 @@ func (r *Rebuild) Finish(mtime time.Time) error {
 	}
 	old, _, err := r.disk.Folder.OpenFile(r.subject, os.O_RDONLY)
 	if err == nil {
-		err = resemble(r.File, old, false)
+		err = resemble(r.File, old, r.likeness())
 		old.Close()
 	}
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -135,18 +142,45 @@ func (r *Rebuild) Finish(mtime time.Time) error {
 	return r.Sync()
 }
 
-// Install renames the finished file into place, without a journal.
-func (r *Rebuild) Install() error {
-	// rclone starts an upload at close, and loses the file if it is renamed meanwhile; so it closes after.
-	defer r.Close()
-	if !renamesOpenFiles {
-		r.Close()
+func (r *Rebuild) likeness() likeness {
+	if r.received {
+		return asCopy
 	}
-	return r.disk.rename(r.name, r.subject)
+	return asSuccessor
 }
 
-// Discard removes the new file, unless it has been installed.
+// A likeness is how much a new file takes from an old one.
+type likeness int
+
+const (
+	asSuccessor likeness = iota // owner, mode and all extended attributes
+	asCopy                      // the same, but it keeps the user's attributes that it has
+	asJournal                   // only what decides who may read it, and it stays writable by its owner
+)
+
+// Install renames the finished file into place, without a journal, and closes it. After an error, see Installed.
+func (r *Rebuild) Install() error {
+	if !renamesOpenFiles {
+		if err := r.finish(); err != nil {
+			return err
+		}
+	}
+	err := r.disk.rename(r.name, r.subject)
+	if r.installed = err == nil; err != nil || !renamesOpenFiles {
+		return err
+	}
+	// rclone starts an upload at close, and loses the file if it is renamed meanwhile; so it closes after.
+	return r.finish()
+}
+
+// Installed reports whether the file has taken its place.
+func (r *Rebuild) Installed() bool { return r.installed }
+
+// Discard removes the new file, unless it has been installed or was received.
 func (r *Rebuild) Discard() {
+	if r.installed || r.received {
+		return
+	}
 	r.Close()
 	_ = r.disk.remove(r.name) // the next rebuild or recovery tries again
 }
@@ -161,6 +195,9 @@ func (l *Log) Restart(r *Rebuild, carry func(next *Log) error) (*Log, error) {
 			return nil, err
 		}
 	}
+	if err := l.unlessFits(l.Fits()); err != nil {
+		return nil, err
+	}
 	next, err := l.successor(r)
 	if err != nil {
 		return nil, err
@@ -171,9 +208,10 @@ func (l *Log) Restart(r *Rebuild, carry func(next *Log) error) (*Log, error) {
 	if err == nil && r != nil {
 		err = r.Install()
 	}
-	if err != nil {
+	if err != nil && (r == nil || !r.installed) {
 		return nil, errors.Join(err, next.Remove())
 	}
+	closing := err
 	if r != nil {
 		err = l.disk.SyncFolder(l.name)
 	}
@@ -192,7 +230,7 @@ func (l *Log) Restart(r *Rebuild, carry func(next *Log) error) (*Log, error) {
 	}
 	next.named = false
 	l.Close()
-	return next, err
+	return next, errors.Join(closing, err)
 }
 
 func (l *Log) successor(r *Rebuild) (*Log, error) {

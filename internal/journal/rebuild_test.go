@@ -41,7 +41,7 @@ func TestRestartReplacesFileAndJournalTogether(t *testing.T) {
 	}
 	const file, log = " .a.mxf.mxffs-new", " .a.mxf.mxffs-next"
 	same(t, *ops, "create"+file, "write"+file, "sync"+file, "create"+log, "write"+log, "write"+log, "sync"+log, "syncdir .",
-		"rename a.mxf", "syncdir .", "rename "+journalName)
+		"rename a.mxf", "close .a.mxf.mxffs-new", "syncdir .", "rename "+journalName)
 
 	for _, state := range *states {
 		killed := newFolder(t, state)

@@ -13,6 +13,9 @@ import (
 // magic starts every journal; its last byte is the format's version.
 const magic = "mxffs-journal\n\x00\x01"
 
+// versionOfSteps marks a folder's journal that has steps. A release that knows none would write its lists without them.
+const versionOfSteps = 2
+
 // Kind tells what a record holds. The journal acts on those below FirstKind itself.
 type Kind uint8
 
@@ -20,6 +23,15 @@ const (
 	kindBase  Kind = 1 // the fingerprint of the file; empty if there is no file yet
 	kindPatch Kind = 2 // Key is an offset; the data is the old bytes, then as many new
 	kindFile  Kind = 3 // one file of a Batch
+
+	// A Batch's steps, and what goes with them.
+	kindStaged  Kind = 4 // the name of a file whose replacement is being built
+	kindRemove  Kind = 5
+	kindMove    Kind = 6
+	kindInstall Kind = 7
+	kindEdit    Kind = 8 // its writes follow, each a kindWrite
+	kindWrite   Kind = 9
+	kindTaken   Kind = 10 // one more step has been taken
 
 	// FirstKind is the first that callers may give a meaning.
 	FirstKind Kind = 16
@@ -71,11 +83,11 @@ func scan(r io.ReaderAt, size int64, visit func(Record) error) (int64, error) {
 	if _, err := io.ReadFull(in, start); err != nil {
 		return 0, unlessEnd(err)
 	}
-	if string(start) != magic {
-		if string(start[:len(magic)-1]) == magic[:len(magic)-1] && start[len(magic)-1] > magic[len(magic)-1] {
-			return 0, ErrNewer
-		}
+	switch version := start[len(magic)-1]; {
+	case string(start[:len(magic)-1]) != magic[:len(magic)-1] || version == 0:
 		return 0, nil
+	case version > versionOfSteps:
+		return 0, ErrNewer
 	}
 	var group []Record
 	var buffer []byte

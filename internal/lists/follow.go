@@ -22,7 +22,7 @@ func (l *Lists) Follow(e *mxffile.Edited) error {
 	for _, h := range l.Catalog.Naming(e.File.Path(), track.Facts.ID) {
 		var skipped []string
 		track.Path = h.Path
-		err := l.rewrite(h.Dir, nil, func(pkg *delivery.Package) (files []delivery.File, err error) {
+		err := l.rewriteIn(e.Change, h.Dir, nil, func(pkg *delivery.Package) (files []delivery.File, err error) {
 			for i, before := range e.Baselines {
 				if pkg == nil || i > 0 && before == now {
 					continue
@@ -78,7 +78,7 @@ func (l *Lists) FollowNewIDs(edited []*mxffile.Edited) (notes []string, err erro
 		}
 	}
 	for _, dir := range order {
-		err := l.rewrite(dir, nil, func(pkg *delivery.Package) (files []delivery.File, err error) {
+		err := l.rewriteIn(edited[0].Change, dir, nil, func(pkg *delivery.Package) (files []delivery.File, err error) {
 			if pkg == nil {
 				return nil, nil
 			}

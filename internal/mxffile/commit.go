@@ -1,6 +1,7 @@
 package mxffile
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -12,6 +13,7 @@ import (
 	"github.com/mxffs/mxffs/internal/catalog"
 	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/document"
+	"github.com/mxffs/mxffs/internal/history"
 	"github.com/mxffs/mxffs/internal/journal"
 	"github.com/mxffs/mxffs/internal/report"
 	"github.com/mxffs/mxffs/internal/source"
@@ -50,9 +52,14 @@ func (f *File) vet(h *mxf.Header, by *source.User) error {
 	if err != nil {
 		return err
 	}
-	for _, pkg := range f.set.Catalog.Naming(f.Path(), before.Facts.ID) {
+	return f.vetTrack(track, before, nil, by)
+}
+
+// vetTrack asks whether the lists could follow, were the file to become track. It is before now, unless that is unreadable.
+func (f *File) vetTrack(track, before delivery.Track, unreadable error, by *source.User) error {
+	for _, pkg := range f.set.Catalog.Naming(f.Path(), cmp.Or(before.Facts.ID, track.Facts.ID)) {
 		track.Path = pkg.Path
-		change := delivery.Change{Path: pkg.Path, Track: &track, Describe: func(string) (delivery.Track, error) { return before, nil }}
+		change := delivery.Change{Path: pkg.Path, Track: &track, Describe: func(string) (delivery.Track, error) { return before, unreadable }}
 		if err := f.set.Catalog.Vet(pkg, change, f.set.Policy, by); err != nil {
 			return err
 		}
@@ -60,20 +67,36 @@ func (f *File) vet(h *mxf.Header, by *source.User) error {
 	return nil
 }
 
-// patch carries out a plan in place. Once the journal has it, the save stands, even if the file cannot be written just now.
+// patch is patchAs for an edit of the header metadata alone.
 func (f *File) patch(plan *mxf.Plan, records ...*journal.Record) error {
-	p := f.pending
-	var writes []journal.Write
+	return f.patchAs([]string{document.Header.String()}, plan, records...)
+}
+
+// WritesOf returns the steps of a plan in place.
+func WritesOf(plan *mxf.Plan) (writes []journal.Write) {
 	for step := range plan.Steps {
 		writes = append(writes, journal.Write{Offset: step.Offset, Data: step.Data})
+	}
+	return writes
+}
+
+// patchAs carries out a plan in place, which changes the named documents.
+// Once the journal has it, the save stands, even if the file cannot be written just now.
+func (f *File) patchAs(documents []string, plan *mxf.Plan, records ...*journal.Record) error {
+	p, writes := f.pending, WritesOf(plan)
+	receipt, err := f.recordPatch(documents, plan, writes)
+	if err != nil {
+		return err
 	}
 	records = append(records, &journal.Record{Kind: recordHeaderDone})
 	if len(writes) > 0 && f.isListed() {
 		records = append(records, &journal.Record{Kind: recordUnsealed})
 	}
 	if err := p.log.Patch(writes, f.clock.nextFileTime(), records...); err != nil {
+		Conclude(receipt, false, err)
 		return err
 	}
+	p.receipt = cmp.Or(receipt, p.receipt)
 	if f.docs().Stored.Facts.IMF && len(writes) > 0 && plan.HeaderFill < mxf.HeaderFill {
 		f.set.Book.Add(report.Problem{Path: f.Path(), Kind: report.Warning,
 			Message: fmt.Sprintf("the edit leaves %d bytes of header fill, less than the 8 KiB that IMF asks for (ST 2067-5)", plan.HeaderFill)})
@@ -82,7 +105,7 @@ func (f *File) patch(plan *mxf.Plan, records ...*journal.Record) error {
 		f.stopHash()
 	}
 	p.unwritten, f.clock.header = p.unwritten || len(writes) > 0, 0
-	err := p.applyAll(records)
+	err = p.applyAll(records)
 	if p.stuck = f.redo(); !p.isIdle() {
 		f.schedule(f.set.Quiet / 10)
 	}
@@ -96,24 +119,30 @@ func (f *File) redo() error {
 		return nil
 	}
 	err := p.log.Redo()
-	p.unwritten = err != nil
+	if p.unwritten = err != nil; err == nil {
+		p.receipt.Done()
+		p.receipt = nil
+	}
 	f.wrote(p.log.PatchTime())
 	return err
 }
 
 // A job is a new file to be written in the place of the present one.
 type job struct {
-	batch *document.Batch // the pending saves that it holds
-	from  source.File     // the present file; nil if there is none
-	size  int64           // about as much as write writes
-	write func(*journal.Rebuild) error
+	batch    *document.Batch // the pending saves that it holds
+	from     source.File     // the present file; nil if there is none
+	size     int64           // about as much as write writes
+	write    func(*journal.Rebuild) error
+	shared   comparison // nil if from is
+	replaces bool       // the new file owes nothing to the present one
 
+	receipt       *history.Receipt
 	built         *journal.Rebuild
 	before, after *catalog.Seal // nil where the lists need none
 }
 
-// following returns what writes a plan into a new file.
-func following(plan *mxf.Plan) func(*journal.Rebuild) error {
+// Following returns what writes a plan into a new file.
+func Following(plan *mxf.Plan) func(*journal.Rebuild) error {
 	return func(r *journal.Rebuild) (err error) {
 		for step := range plan.Steps {
 			if step.Data != nil {
@@ -142,6 +171,7 @@ func (f *File) rebuild(j *job) (err error) {
 	}
 	defer func() {
 		if j.built != nil {
+			Conclude(j.receipt, j.built.Installed(), err)
 			j.built.Discard()
 		}
 		if f.rebuilding = false; f.reshaping != nil {
@@ -149,18 +179,21 @@ func (f *File) rebuild(j *job) (err error) {
 			f.reshaping = nil
 		}
 	}()
-	journaled, started := p.log.Len(), time.Now()
+	journaled, started, change := p.log.Len(), time.Now(), f.change()
 	f.unlocked(func() {
 		if err = f.build(j, listed, original); err == nil {
 			// What was copied from the journal has to be what was saved.
 			err = p.log.Replay(journaled, func(journal.Record) error { return nil })
+		}
+		if err == nil {
+			j.receipt, err = f.recordSuccessor(change, f.namesIn(j.batch), j.from, j.built, j.shared)
 		}
 	})
 	if f.look(); f.pending != p {
 		return nil // the file changed meanwhile, and the saves were given up
 	}
 	if err == nil {
-		err = f.install(j, listed)
+		err = f.install(j, listed, f.clock.nextFileTime())
 	}
 	if err == nil {
 		f.set.Book.Log.Info("rebuilt", "file", f.Path(), "documents", len(j.batch.Changes), "took", time.Since(started).Round(time.Millisecond))
@@ -199,7 +232,7 @@ func (f *File) hashBoth(ctx context.Context, now, original *io.SectionReader) (a
 }
 
 // install renames the rebuilt file into place, and carries what is still pending into its journal.
-func (f *File) install(j *job, listed bool) error {
+func (f *File) install(j *job, listed bool, mtime time.Time) error {
 	p := f.pending
 	if j.before != nil {
 		// The old journal needs it too, should a crash make recovery take that one.
@@ -209,13 +242,12 @@ func (f *File) install(j *job, listed bool) error {
 	}
 	var records []*journal.Record
 	if listed {
-		if p.New {
-			// A file that is made in the place of a missing one takes over its entry.
+		if p.New || j.replaces {
+			// A file that takes the place of another, missing or not, takes over its entry.
 			p.baselines = []catalog.Seal{f.set.Catalog.Listed(f.Path())}
 		}
 		records = p.unsealedRecords()
 	}
-	mtime := f.clock.nextFileTime()
 	if err := j.built.Finish(mtime); err != nil {
 		return err
 	}
@@ -243,5 +275,7 @@ func (f *File) install(j *job, listed bool) error {
 	if f.wrote(mtime); j.after != nil {
 		f.clock.Hash = j.after.Hash[:]
 	}
+	// No later flush meets this failure again, so it cannot be left to the state of the journal.
+	f.reportFailure("the file has been written, but may not have reached the storage", err)
 	return err
 }

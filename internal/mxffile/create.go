@@ -3,8 +3,6 @@ package mxffile
 import (
 	"errors"
 	"io/fs"
-	"os"
-	"path"
 	"time"
 
 	"github.com/google/uuid"
@@ -68,14 +66,14 @@ func (f *File) Discard() error {
 	})
 }
 
-// create writes the file once its frames make a track. With patient it only finds out whether they do.
-func (f *File) create(patient bool) error {
+// create writes the file once its frames make a track. After a mere pause it only finds out whether they do.
+func (f *File) create(why Urgency) error {
 	p := f.pending
 	b, track, err := f.docs().GatherNew()
 	if err != nil {
 		return err
 	}
-	if p.held, p.heldAll = b.Held, b.HeldAll; track == nil || patient {
+	if p.hold(b, why); track == nil || why == WhenQuiet {
 		return nil
 	}
 	return f.rebuild(&job{batch: b, size: p.log.Len(), write: func(r *journal.Rebuild) error { return track.Write(r) }})
@@ -95,45 +93,5 @@ func (f *File) Write(track *document.NewTrack) error {
 			f.forget()
 		}
 		return err
-	})
-}
-
-// Receive makes the file at from, which is open as copied, the file of a new File. The documents that came before it become saves.
-func (f *File) Receive(from string, copied *os.File, archived bool) error {
-	return f.locked(fresh, func() error {
-		disk, p := f.set.Disk, f.pending
-		if !f.isNew() || f.rebuilding {
-			return disk.Folder.Remove(from)
-		}
-		f.access().Give(copied)
-		if err := copied.Sync(); err != nil {
-			return err
-		}
-		aside, err := disk.SetAside(f.Path())
-		if err != nil {
-			return err
-		}
-		defer p.log.Close()
-		f.unparse()
-		f.endJournal()
-		f.checked = time.Time{}
-		if err := disk.Folder.Rename(from, f.Path()); err != nil {
-			return err
-		}
-		f.set.Catalog.Touch(path.Dir(f.Path()))
-		if err := f.update(fresh); err != nil {
-			return err
-		}
-		for c := range p.All() {
-			if !c.Removed {
-				text, err := p.Text(c.Entry)
-				if err != nil {
-					return err
-				}
-				// A refusal is kept and reported, and does not concern the file that has arrived.
-				_, _ = f.save(c.ID, Save{Text: text, Archived: archived})
-			}
-		}
-		return errors.Join(f.syncJournal(), disk.SyncFolder(f.Path()), disk.Folder.Remove(aside))
 	})
 }

@@ -11,7 +11,9 @@
 //	registry, journal, file which files there are; a journal's life; one file's state
 //	salvage, look           keeping what cannot be applied; noticing what others have done
 //	hash, read              the file's hash; its documents
+//	record                  what the history keeps of a commit
 //	commit, save            writing in place or by rebuilding; accepting a document
 //	create, flush, renumber new files; carrying the journal into the file; new Ids
+//	receive                 a whole file that is copied in
 //	set                     finding the File for a path
 package mxffile

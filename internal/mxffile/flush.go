@@ -14,6 +14,7 @@ import (
 	"github.com/mxffs/mxffs/internal/catalog"
 	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/document"
+	"github.com/mxffs/mxffs/internal/history"
 	"github.com/mxffs/mxffs/internal/parsed"
 	"github.com/mxffs/mxffs/internal/report"
 	"github.com/mxffs/mxffs/mxf"
@@ -23,7 +24,7 @@ import (
 type Urgency int
 
 const (
-	// WhenQuiet is after a pause in the saves.
+	// WhenQuiet is after a pause in the saves. It removes no document and makes no file, so that no pause decides an outcome.
 	WhenQuiet Urgency = iota
 	// ForSync is on request.
 	ForSync
@@ -39,6 +40,8 @@ type Edited struct {
 	Baselines []catalog.Seal
 	// OldID is the Id that the lists know it by, if it has been given another.
 	OldID uuid.UUID
+	// Change is where the lists are recorded as they follow.
+	Change *history.Change
 
 	pending *pending
 	patches int
@@ -98,9 +101,10 @@ func (f *File) commit(why Urgency) error {
 		return err
 	}
 	if p.New {
-		return f.create(why == WhenQuiet)
+		return f.create(why)
 	}
-	if p.held = ""; p.IsEmpty() {
+	if p.IsEmpty() {
+		p.held = ""
 		return nil
 	}
 	if err := f.docs().Editable(); err != nil {
@@ -113,7 +117,7 @@ func (f *File) commit(why Urgency) error {
 	if err != nil {
 		return f.unlessImpossible(err)
 	}
-	if p.held, p.heldAll = b.Held, b.HeldAll; b.IsEmpty() {
+	if p.hold(b, why); b.IsEmpty() {
 		return nil
 	}
 	if b.ChangesEssence() {
@@ -154,9 +158,9 @@ func (f *File) write(b *document.Batch) error {
 		return f.unlessImpossible(err)
 	}
 	if plan.InPlace {
-		return errors.Join(f.patch(plan), f.pending.stuck)
+		return errors.Join(f.patchAs(f.namesIn(b), plan), f.pending.stuck)
 	}
-	return f.rebuild(&job{batch: b, from: from, size: plan.Size, write: following(plan)})
+	return f.rebuild(&job{batch: b, from: from, size: plan.Size, write: Following(plan), shared: sharedBy(plan, from)})
 }
 
 // unlessImpossible gives up saves that the file's own structure rules out, since trying again cannot help.
@@ -190,7 +194,7 @@ func (f *File) edited() (*Edited, error) {
 				return nil, err
 			}
 		}
-		return &Edited{f, track, slices.Clone(p.baselines), p.renumbered, p, p.patches}, nil
+		return &Edited{f, track, slices.Clone(p.baselines), p.renumbered, f.change(), p, p.patches}, nil
 	}
 	return nil, nil
 }

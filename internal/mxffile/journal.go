@@ -77,7 +77,15 @@ func (f *File) removeJournal() error {
 	if f.endJournal(); errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}
+	f.reportFailure("the finished journal could not be removed", err)
 	return err
+}
+
+// reportFailure tells the next sync of an error from the source, if there is one.
+func (f *File) reportFailure(what string, err error) {
+	if err != nil {
+		f.set.Book.Add(report.Problem{Path: f.Path(), Kind: report.Stuck, Message: what + ": " + err.Error()})
+	}
 }
 
 // tidy removes the journal once nothing is pending.

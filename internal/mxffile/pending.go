@@ -8,6 +8,7 @@ import (
 
 	"github.com/mxffs/mxffs/internal/catalog"
 	"github.com/mxffs/mxffs/internal/document"
+	"github.com/mxffs/mxffs/internal/history"
 	"github.com/mxffs/mxffs/internal/journal"
 	"github.com/mxffs/mxffs/mxf"
 )
@@ -42,6 +43,9 @@ type pending struct {
 	held      string // why some saves cannot be applied
 	heldAll   bool   // and the header neither
 	stuck     error  // why the last flush failed
+
+	change  *history.Change  // the last that the file was part of
+	receipt *history.Receipt // of the last patch, until it is written
 }
 
 func newPending(log *journal.Log, owned bool) *pending {
@@ -61,6 +65,13 @@ func (p *pending) isOurs() bool { return p != nil && p.owned }
 
 // isIdle reports whether nothing is left to do.
 func (p *pending) isIdle() bool { return p.IsEmpty() && !p.unsealed && !p.unwritten && !p.New }
+
+// hold notes what a batch has left behind. What waits for a sync anyway is not stuck before one has tried it.
+func (p *pending) hold(b *document.Batch, why Urgency) {
+	if why != WhenQuiet || p.held != "" || !p.New && p.Removals() == 0 {
+		p.held, p.heldAll = b.Held, b.HeldAll
+	}
+}
 
 // apply takes in a record. Saves and recovery both go through here, so they cannot disagree.
 func (p *pending) apply(r journal.Record) error {
@@ -157,6 +168,7 @@ func (p *pending) restart(r *journal.Rebuild, done *document.Batch, records ...*
 	log, err := p.log.Restart(r, func(log *journal.Log) error {
 		next = newPending(log, true)
 		next.latest, next.vetted, next.held, next.heldAll = p.latest, p.vetted, p.held, p.heldAll
+		next.change = p.change
 		if p.Header != nil && p.Header != done.Header {
 			header, err := headerRecord(p.Header, time.Unix(0, p.latest))
 			if err != nil {

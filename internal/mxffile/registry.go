@@ -52,6 +52,8 @@ type registry struct {
 	due     chan *File
 	closing chan struct{}
 	writes  atomic.Uint64
+	// together is the change that everything is part of, while a command makes several commits that are undone as one.
+	together atomic.Pointer[history.Change]
 
 	mu       sync.RWMutex // guards all below; nothing is called under it
 	files    map[string]*File

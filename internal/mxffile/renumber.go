@@ -9,6 +9,7 @@ import (
 
 	"github.com/mxffs/mxffs/internal/catalog"
 	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/report"
 	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/mxf"
@@ -30,6 +31,8 @@ func (f *File) PrepareRenumbering() (r *Renumbering, err error) {
 			return err
 		}
 		switch facts := docs.Stored.Facts; {
+		case f.racing:
+			return report.ErrStale
 		case facts.Encrypted:
 			return errors.New("an encrypted track file cannot be renumbered: the integrity pack of every frame holds its Id")
 		case facts.ID == uuid.Nil:

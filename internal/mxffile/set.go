@@ -78,28 +78,32 @@ func (s *Set) Create(p string, access source.Access) (*File, error) {
 	}
 }
 
-// Move renames an entry of the source, and has the files at or under it follow. The caller has claimed and flushed them.
-func (s *Set) Move(files []*File, from, to string) error {
+// Move has rename move an entry of the source, and the files at or under it follow if that reports that it has.
+// Any others among files are the same ones, known under the new name. The caller has claimed and flushed them all.
+func (s *Set) Move(files []*File, from, to string, rename func() (moved bool, err error)) error {
 	for _, f := range files {
 		f.mu.Lock()
 		defer f.mu.Unlock()
 		if f.pending != nil {
 			return fmt.Errorf("%s has saves pending that cannot be finished; see `mxffs status`: %w", f.Path(), journal.ErrBusy)
 		}
+		f.unparse() // some sources rename no file that is open, or hide it
 	}
-	if err := s.Disk.Folder.Rename(from, to); err != nil {
-		return err
+	moved, err := rename()
+	for _, f := range files {
+		if moved && !source.Under(from, f.Path()) {
+			f.forget()
+		}
 	}
 	for _, f := range files {
-		if !f.gone {
+		if moved && !f.gone {
 			s.move(f, to+f.Path()[len(from):])
 		}
 	}
-	return nil
+	return err
 }
 
 func (s *Set) move(f *File, to string) {
-	f.unparse()
 	s.mu.Lock()
 	delete(s.files, f.Path())
 	f.path.Store(&to)

@@ -23,6 +23,10 @@ func Patiently(do func() error) error {
 // flush carries a file's pending saves into it, and then tells the lists. Failures are for Status to tell too.
 func (t *Tree) flush(f *mxffile.File, why mxffile.Urgency) error {
 	defer f.Claim()()
+	return t.flushClaimed(f, why)
+}
+
+func (t *Tree) flushClaimed(f *mxffile.File, why mxffile.Urgency) error {
 	edited := f.Flush(why)
 	if edited == nil {
 		return nil
@@ -71,5 +75,6 @@ func (t *Tree) status(past []report.Problem) report.Status {
 		pending, stuck := f.Status()
 		s.Pending, s.Problems = append(s.Pending, pending...), append(s.Problems, stuck...)
 	}
+	s.Problems = append(s.Problems, t.Lists.Stuck()...)
 	return s
 }

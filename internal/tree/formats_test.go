@@ -56,7 +56,7 @@ func journalsAreFinished(t *testing.T, fixtures string) {
 func TestANewerJournalIsLeftAlone(t *testing.T) {
 	dir := testenv.Fixture(t, "v1/journal-pending")
 	log := testenv.Read(t, dir, ".a.mxf.mxffs-journal")
-	log[15]++
+	log[15] = 3
 	must(t, os.WriteFile(filepath.Join(dir, ".a.mxf.mxffs-journal"), log, 0o644))
 	before := imageOf(t, dir).digest()
 	tree := open(t, dir, writable(t))

@@ -2,6 +2,7 @@ package tree
 
 import (
 	"errors"
+	"fmt"
 	"path"
 	"slices"
 	"time"
@@ -70,6 +71,8 @@ func (t *Tree) recoverAll() {
 		for _, e := range entries {
 			if subject, ok := journal.Subject(e.Name); ok {
 				subjects = append(subjects, subject)
+			} else if journal.IsIncoming(e.Name) {
+				t.clearIncoming(source.Join(dir, e.Name))
 			}
 		}
 		slices.Sort(subjects)
@@ -82,6 +85,20 @@ func (t *Tree) recoverAll() {
 		}
 		return true
 	})
+}
+
+// clearIncoming deals with what a copy left that never ended. It may be the only copy, so it goes only if it is empty.
+func (t *Tree) clearIncoming(p string) {
+	switch size, abandoned := t.Disk.Abandoned(p); {
+	case !abandoned:
+	case size == 0:
+		_ = t.Folder.Remove(p) // or else the next mount tries
+	default:
+		t.Book.Add(report.Problem{
+			Path: path.Dir(p), Kind: report.Warning, Kept: t.Files.Local(p),
+			Message: fmt.Sprintf("an interrupted copy of an MXF file has left %d bytes; remove them if they are not needed", size),
+		})
+	}
 }
 
 // Recovered waits until every journal that was in the source has been taken over.

@@ -2,6 +2,7 @@ package tree
 
 import (
 	"errors"
+	"path"
 
 	"github.com/mxffs/mxffs/internal/lists"
 	"github.com/mxffs/mxffs/internal/mxffile"
@@ -11,16 +12,23 @@ import (
 // Rename renames a real entry or an MXF file, once the saves to the files concerned
 // are in them. The asset maps that name it follow. It is for Patiently to repeat.
 func (t *Tree) Rename(from, to string, by *source.User) error {
-	files := t.Files.Under(from)
-	for _, f := range files {
-		if err := t.flush(f, mxffile.ForSync); errors.Is(err, lists.ErrBusy) {
-			return err
-		}
+	if err := t.Lists.VetRename(from, to, by); err != nil {
+		return err
 	}
 	t.moving.Lock()
 	defer t.moving.Unlock()
+	if mxffile.HasName(path.Base(from)) {
+		t.Files.Get(from) // its journal would stay behind
+	}
+	files := t.Files.Under(from)
+	if t.Disk.IsRespelling(from, to) {
+		files = append(files, t.Files.Under(to)...)
+	}
 	for _, f := range files {
 		defer f.Claim()()
+		if err := t.flushClaimed(f, mxffile.ForSync); errors.Is(err, lists.ErrBusy) {
+			return err
+		}
 	}
 	return t.Lists.Rename(from, to, files, by)
 }

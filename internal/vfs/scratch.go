@@ -155,7 +155,7 @@ func (v *FS) takeMedia(f *mxffile.File, s *scratch, c Caller) error {
 	if s.arrived(); err != nil {
 		return err
 	}
-	return f.Receive(name, incoming, c.Restores())
+	return v.Tree.Receive(f, mxffile.Copy{Name: name, File: incoming, By: v.user(c)})
 }
 
 // isMediaCopy reports whether a name is the file's own, or the one that rsync gives it on the way.
