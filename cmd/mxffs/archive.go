@@ -54,9 +54,13 @@ If TARGET has an MXF file's name, DIR is that one file's directory, or a folder 
   mxffs import --edit-rate 25 frames/ new.mxf`,
 		Args: cobra.ExactArgs(2),
 		RunE: action(func(args []string) error {
+			flags.Writable = !dryRun
 			options, err := flags.options()
 			if err != nil {
 				return err
+			}
+			if !dryRun {
+				go flags.expire(options.History, args[1])
 			}
 			changes := 0
 			faults := archive.Import{

@@ -102,6 +102,7 @@ or those named. KDMs made for an old CPL do not work with the new one.`,
 	}
 	flags.reading(c)
 	flags.signing(c)
+	flags.recording(c)
 	return c
 }
 

@@ -3,15 +3,20 @@ package main
 import (
 	"errors"
 	"fmt"
+	"math"
 	"os"
+	"os/user"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/history"
+	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/internal/tree"
 	"github.com/mxffs/mxffs/regxml"
@@ -23,6 +28,9 @@ type treeFlags struct {
 	dictionaries       []string
 	lists, editRate    string
 	signKey, signChain string
+	keepHistory        string // empty unless it is given
+	noHistory          bool
+	age                time.Duration // what keepHistory says
 }
 
 func (f *treeFlags) reading(c *cobra.Command) {
@@ -48,8 +56,14 @@ func (f *treeFlags) signing(c *cobra.Command) {
 	c.MarkFlagsMutuallyExclusive("sign-key", "drop-signatures")
 }
 
+func (f *treeFlags) recording(c *cobra.Command) {
+	c.Flags().StringVar(&f.keepHistory, "keep-history", "", "let changes be undone for `AGE`, such as 12h or 90d (default 30d)")
+	c.Flags().BoolVar(&f.noHistory, "no-history", false, "keep no history, so that changes cannot be undone")
+}
+
 func (f *treeFlags) saving(c *cobra.Command) {
 	f.signing(c)
+	f.recording(c)
 	c.Flags().BoolVar(&f.NoStamp, "no-stamp", false, "add no Identification, date or generation ID to edited files")
 	c.Flags().StringVar(&f.editRate, "edit-rate", "24", "`RATE` of new ISXD track files, such as 25 or 24000/1001")
 }
@@ -75,10 +89,29 @@ func parseRate(text string) (structural.Rational, error) {
 	return structural.Rational{}, misuse{fmt.Errorf("--edit-rate %q is not a rate such as 25 or 24000/1001", text)}
 }
 
+// parseAge reads a duration as Go writes it, or a number of days.
+func parseAge(text string) (time.Duration, error) {
+	const day = 24 * time.Hour
+	age, err := time.ParseDuration(text)
+	if number, inDays := strings.CutSuffix(text, "d"); inDays {
+		age, err = time.ParseDuration(number + "h")
+		age = min(age, math.MaxInt64/day*time.Hour) * (day / time.Hour)
+	}
+	if err != nil || strings.HasPrefix(text, "-") {
+		return 0, misuse{fmt.Errorf("--keep-history %q is not an age such as 12h or 90d", text)}
+	}
+	return age, nil
+}
+
 // check finds the flags whose values are a misuse.
 func (f *treeFlags) check() (err error) {
 	if f.lists != "" && !slices.Contains(flavors, f.lists) {
 		return misuse{fmt.Errorf("--lists %q is not one of %s", f.lists, strings.Join(flavors, ", "))}
+	}
+	if f.age = history.DefaultAge; f.keepHistory != "" {
+		if f.age, err = parseAge(f.keepHistory); err != nil {
+			return err
+		}
 	}
 	if f.editRate != "" {
 		f.EditRate, err = parseRate(f.editRate)
@@ -96,6 +129,11 @@ func (f *treeFlags) options() (o tree.Options, err error) {
 	if dir, err := os.UserCacheDir(); err == nil {
 		o.CacheDir = filepath.Join(dir, "mxffs")
 	}
+	if f.Writable && !f.noHistory {
+		if o.History = openHistory(f.age); o.History == nil {
+			return o, errors.New("there is no home folder to keep the history in; set XDG_STATE_HOME, or give --no-history")
+		}
+	}
 	if f.dictionaries != nil {
 		if o.Dictionary, err = regxml.Load(f.dictionaries...); err != nil {
 			return o, err
@@ -107,21 +145,47 @@ func (f *treeFlags) options() (o tree.Options, err error) {
 	return o, err
 }
 
-func (f *treeFlags) open(source string) (*tree.Tree, error) {
+func (f *treeFlags) open(local string) (*tree.Tree, error) {
 	o, err := f.options()
 	if err != nil {
 		return nil, err
 	}
-	return tree.Open(source, o)
+	t, err := tree.Open(local, o)
+	if err == nil {
+		go f.expire(o.History, local)
+	}
+	return t, err
 }
 
-// stateDir returns a folder for what must outlast the cache: logs, and texts that were not saved. It is "" if the user has no home.
+// openHistory returns the user's history, in which new changes are kept for age. It is nil if the user has no home.
+func openHistory(age time.Duration) *history.Store {
+	dir := stateDir("history")
+	if dir == "" {
+		return nil
+	}
+	return history.Open(dir, history.Options{Age: age})
+}
+
+// expire drops the changes whose time is up. It may be cut short at any point.
+func (f *treeFlags) expire(store *history.Store, local string) {
+	// Only an age that is asked for shortens the lives of earlier changes, which may have been promised a longer one.
+	if f.keepHistory == "" || f.age == 0 {
+		local = stateDir("history")
+	}
+	store.Expire(source.Resolved(local))
+}
+
+// stateDir returns a folder for what must outlast the cache: logs, history, and texts that were not saved. It is "" if the user has no home.
 func stateDir(name string) string {
 	dir := os.Getenv("XDG_STATE_HOME")
 	if !filepath.IsAbs(dir) {
 		home, err := os.UserHomeDir()
-		if err != nil {
-			return ""
+		if err != nil { // systemd mounts without HOME
+			own, err := user.Current()
+			if err != nil || !filepath.IsAbs(own.HomeDir) {
+				return ""
+			}
+			home = own.HomeDir
 		}
 		dir = filepath.Join(home, ".local", "state")
 	}

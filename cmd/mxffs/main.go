@@ -69,6 +69,7 @@ Exit status: 0 done, 1 failed or faults found, 2 usage.`,
 	}
 	root.AddCommand(mountCommands()...)
 	root.AddCommand(catCommand(), exportCommand(), importCommand(), checkCommand(), reissueCommand(), schemaCommand(), manCommand())
+	root.AddCommand(logCommand(), diffCommand(), undoCommand())
 	return root
 }
 

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/history"
 	"github.com/mxffs/mxffs/internal/journal"
 	"github.com/mxffs/mxffs/internal/lists"
 	"github.com/mxffs/mxffs/internal/mxffile"
@@ -68,6 +69,10 @@ func (i Import) Run(dir, target string) []error {
 	if err := r.openTarget(target); err != nil {
 		return []error{err}
 	}
+	if r.Writable {
+		r.target.Sync() // what an earlier run left is no part of this change
+		defer r.target.Files.AsOneChange()()
+	}
 	if single != "" {
 		r.files = append(r.files, [2]string{".", single})
 	} else {
@@ -90,6 +95,9 @@ func (r *restore) openTarget(target string) error {
 	open := source.OpenFolder
 	if r.Writable = !r.DryRun; r.Writable {
 		open = source.MakeFolder
+	}
+	if !source.IsFolder(target) {
+		r.History = nil // there is nothing to lose, and nothing to go back to
 	}
 	folder, err := open(target)
 	if err == nil {
@@ -221,8 +229,14 @@ func (r *restore) copyIn(from, p string, like source.Info, digest io.Writer) err
 	if _, exists := r.there(p); exists {
 		return errDiffers
 	}
+	receipt, err := t.Files.BeginChange(nil).Record(history.Part{Path: t.Files.Local(p), After: history.Content{From: copied.File, Size: info.Size}})
+	if err != nil {
+		return err
+	}
 	defer t.Catalog.Touch(path.Dir(p))
-	return errors.Join(copied.Install(), t.Disk.SyncFolder(p))
+	err = errors.Join(copied.Install(), t.Disk.SyncFolder(p))
+	mxffile.Conclude(receipt, copied.Installed(), err)
+	return err
 }
 
 // existing deals with a plain file that the target has too. Only a package's own documents are saved over.

@@ -127,6 +127,9 @@ const (
 	orphanSuffix   = ".mxffs-orphan"
 )
 
+// FolderJournal is the name of a folder's journal.
+const FolderJournal = logSuffix
+
 // beside returns the hidden name next to name that has the given ending.
 func beside(name, suffix string) string {
 	dir, base := path.Split(name)

@@ -11,9 +11,11 @@ import (
 )
 
 // Patiently repeats do, for up to five seconds, while another machine is writing the lists that it needs. The caller holds no lock.
-func Patiently(do func() error) error {
+func Patiently(do func() error) error { return repeatWhile(lists.ErrBusy, do) }
+
+func repeatWhile(busy error, do func() error) error {
 	err := do()
-	for tries := 0; errors.Is(err, lists.ErrBusy) && tries < 100; tries++ {
+	for deadline := time.Now().Add(5 * time.Second); errors.Is(err, busy) && time.Now().Before(deadline); {
 		time.Sleep(50 * time.Millisecond)
 		err = do()
 	}

@@ -67,24 +67,31 @@ func (t *Tree) recoverAll() {
 		return
 	}
 	t.Walk(func(dir string, entries []source.Entry) bool {
-		var subjects []string
 		for _, e := range entries {
-			if subject, ok := journal.Subject(e.Name); ok {
-				subjects = append(subjects, subject)
-			} else if journal.IsIncoming(e.Name) {
+			if journal.IsIncoming(e.Name) {
 				t.clearIncoming(source.Join(dir, e.Name))
 			}
 		}
-		slices.Sort(subjects)
-		for _, subject := range subjects {
-			if subject == "" {
-				t.Lists.Finish(dir)
-			} else {
-				t.Files.Get(path.Join(dir, subject))
-			}
-		}
+		t.recoverIn(dir, entries)
 		return true
 	})
+}
+
+// recoverIn takes over the journals among a folder's entries, and returns the files that had one.
+func (t *Tree) recoverIn(dir string, entries []source.Entry) (files []string) {
+	for _, e := range entries {
+		// The folder's own goes first, since it may have steps for the files.
+		if subject, ok := journal.Subject(e.Name); ok && subject == "" {
+			t.Lists.Finish(dir)
+		} else if ok {
+			files = append(files, path.Join(dir, subject))
+		}
+	}
+	slices.Sort(files)
+	for _, p := range files {
+		t.Files.Get(p)
+	}
+	return files
 }
 
 // clearIncoming deals with what a copy left that never ended. It may be the only copy, so it goes only if it is empty.

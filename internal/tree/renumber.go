@@ -16,6 +16,7 @@ func (t *Tree) Renumber(paths []string) (notes []string, err error) {
 	}
 	t.moving.Lock()
 	defer t.moving.Unlock()
+	defer t.Files.AsOneChange()()
 	files, ids := make([]*mxffile.File, len(paths)), make([]*mxffile.Renumbering, len(paths))
 	for i, p := range paths {
 		if files[i] = t.Files.Get(p); files[i] == nil {

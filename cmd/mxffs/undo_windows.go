@@ -1,0 +1,4 @@
+package main
+
+// Windows has no mounts.
+func syncMount(string) error { return nil }
