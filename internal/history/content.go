@@ -2,12 +2,10 @@ package history
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"errors"
 	"io"
 	"sort"
 
-	"github.com/mxffs/mxffs/internal/journal"
 	"github.com/mxffs/mxffs/mxf"
 )
 
@@ -16,35 +14,6 @@ type Content struct {
 	From io.ReaderAt
 	Size int64
 }
-
-// A state is what identifies a Content. The zero state is an absent file.
-type state struct {
-	Kind stateKind
-	Size int64
-	Sum  [sha256.Size]byte
-}
-
-type stateKind uint8
-
-const (
-	absent stateKind = iota
-	regular
-	opaque // a folder, or anything else whose bytes cannot be read
-)
-
-func stateOf(c Content) (state, error) {
-	if c.From == nil {
-		return state{}, nil
-	}
-	sum, err := journal.Fingerprint(c.From, c.Size)
-	if err != nil {
-		return state{}, err
-	}
-	return state{regular, c.Size, [sha256.Size]byte(sum[len(sum)-sha256.Size:])}, nil
-}
-
-// sampled reports whether a file can change and keep this state.
-func (s state) sampled() bool { return s.Size > journal.WhollyKnown }
 
 // readFull fills p, and takes the end of the file for an error only if it comes early.
 func readFull(r io.ReaderAt, p []byte, offset int64) error {

@@ -115,7 +115,7 @@ func (f file) append(end int64, records ...outgoing) error {
 	}
 	w := bufio.NewWriterSize(io.NewOffsetWriter(f, end), int(min(firstRecord+sizeOf(records), 1<<20)))
 	if end == 0 {
-		_, _ = w.Write(append([]byte(magic), formatVersion)) // Flush reports it
+		_, _ = w.Write(sealed(append([]byte(magic), formatVersion))) // Flush reports it
 	}
 	for _, r := range records {
 		if err := r.writeTo(w); err != nil {

@@ -47,7 +47,7 @@ func (s *Store) Find(local string) ([]*Entry, error) {
 	}
 	local = source.Resolved(local)
 	files := filesBySize(local)
-	for _, step := range slices.Backward(newSurvey(related(parts, local, files), files).trace()) {
+	for _, step := range slices.Backward(newSurvey(local, files, related(parts, local, files)).trace()) {
 		entries[step.change].steps = append(entries[step.change].steps, step)
 	}
 	for _, e := range entries {
@@ -105,7 +105,8 @@ func related(parts []*part, local string, files map[int64][]string) []*part {
 		if p.After.Kind == opaque && (isUnder || slices.ContainsFunc(roots, func(root string) bool { return under(p.path, root) })) {
 			roots = append(roots, p.origin())
 		}
-		if isUnder || p.After.Kind == opaque || p.After.Kind == regular && files[p.After.Size] != nil {
+		// Only other parts can show where the folder of a removed file, or a renamed folder, has gone.
+		if isUnder || p.After.Kind != regular || files[p.After.Size] != nil {
 			queue = append(queue, p)
 		}
 	}

@@ -9,8 +9,6 @@ import (
 	"path/filepath"
 	"slices"
 	"time"
-
-	"github.com/mxffs/mxffs/internal/source"
 )
 
 // An id names a change for good, which its number does not.
@@ -52,14 +50,12 @@ type partFields struct {
 	Owned, IsMXF   bool
 }
 
-// version fixes the layout in which a source.Version is stored. It is zero if unknown.
+// A version is what the file system says of a file. It is zero if unknown.
 type version struct {
 	Size, MTime, CTime int64
-	Inode              uint64
+	Inode, Folder      uint64 // the latter is the inode of the folder
 	Access             [4]uint32
 }
-
-func versionOf(info source.Info) version { return version(info.Version()) }
 
 const extentSize = 24
 
@@ -148,19 +144,18 @@ type ledger struct {
 	end   int64 // of the last record that counts; zero if there is no heading
 }
 
-var errLater = errors.New("it was written by a later version of mxffs")
+var errLater = errors.New("it was written by a newer mxffs; use that one")
 
 // read takes in the records that have come since it was last called. It stops without an error at a torn end.
 func (l *ledger) read(file io.ReaderAt, size int64) error {
 	if l.end == 0 {
-		start := make([]byte, firstRecord)
-		if size < firstRecord {
+		start, err := readSealed(file, make([]byte, firstRecord), 0)
+		switch {
+		case errors.Is(err, errDamaged) || err == nil && string(start[:len(magic)]) != magic:
 			return nil
-		}
-		if err := readFull(file, start, 0); err != nil || string(start[:len(magic)]) != magic {
+		case err != nil:
 			return err
-		}
-		if start[len(magic)] > formatVersion {
+		case start[len(magic)] > formatVersion:
 			return errLater
 		}
 	}

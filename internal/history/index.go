@@ -1,6 +1,7 @@
 package history
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -12,12 +13,17 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"syscall"
 	"time"
+
+	"github.com/mxffs/mxffs/internal/source"
 )
 
 const (
 	headName     = "head"
 	changeSuffix = ".change"
+	// smallChange is the size up to which one read of a whole file is cheaper than one for each record.
+	smallChange = 32 << 10
 )
 
 func changeName(number int64) string { return fmt.Sprintf("%08d%s", number, changeSuffix) }
@@ -52,7 +58,15 @@ func (c *stored) load(f *os.File) error {
 	if c.size, c.mtime = info.Size(), info.ModTime(); c.size < c.end {
 		c.ledger = ledger{}
 	}
-	return c.read(f, c.size)
+	if c.end > 0 || c.size > smallChange {
+		return c.read(f, c.size)
+	}
+	data := make([]byte, c.size)
+	n, err := source.ReadUpTo(f, data, 0)
+	if err != nil {
+		return err
+	}
+	return c.read(bytes.NewReader(data[:n]), int64(n))
 }
 
 // view runs do with the index up to date. It changes nothing on the disk.
@@ -134,11 +148,12 @@ func (x *index) refresh(head file) error {
 		}
 		highest = max(highest, number)
 		c, err := x.current(number, e)
-		if errors.Is(err, errLater) || errors.Is(err, fs.ErrNotExist) {
+		// A change that can never be read, such as one that sudo left, costs only itself.
+		if errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EIO) {
 			continue
 		}
 		if err != nil {
-			return err
+			return fmt.Errorf("%s: %w", x.disk.path(e.Name()), err)
 		}
 		changes[number] = c
 	}

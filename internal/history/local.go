@@ -25,11 +25,13 @@ type sighting struct {
 }
 
 func look(local string) sighting {
-	var info source.Info
+	var info, dir source.Info
 	folder, err := source.OpenFolder(filepath.Dir(local))
 	if err == nil {
 		defer folder.Close()
-		info, err = folder.Stat(filepath.Base(local))
+		if dir, err = folder.Stat("."); err == nil {
+			info, err = folder.Stat(filepath.Base(local))
+		}
 	}
 	switch {
 	case errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR):
@@ -37,7 +39,8 @@ func look(local string) sighting {
 	case err != nil || !info.Mode.IsRegular():
 		return sighting{kind: opaque}
 	}
-	return sighting{regular, versionOf(info), folder.IsFUSE()}
+	v := info.Version()
+	return sighting{regular, version{v.Size, v.MTime, v.CTime, v.Inode, dir.Inode, v.Access}, folder.IsFUSE()}
 }
 
 // openLocal opens one of the user's files. The caller closes it.
@@ -67,7 +70,8 @@ func stateAt(local string) state {
 	return s
 }
 
-// filesBySize lists the regular files at or under a path. What cannot be read is left out.
+// filesBySize lists the regular files at or under a path. What cannot be read is left out, and so are
+// other file systems: a mount of the same files would show millions of documents, and twins of the lists.
 func filesBySize(local string) map[int64][]string {
 	files := map[int64][]string{}
 	if s := look(local); s.kind == regular {
@@ -83,9 +87,10 @@ func filesBySize(local string) map[int64][]string {
 	visit = func(dir string) {
 		entries, _ := source.FS{Source: folder, Dir: "."}.ReadDir(dir)
 		for _, e := range entries {
-			if p := source.Join(dir, e.Name()); e.IsDir() {
+			p := source.Join(dir, e.Name())
+			if info, err := folder.Stat(p); err == nil && info.Mode.IsDir() && folder.Holds(info) {
 				visit(p)
-			} else if info, err := folder.Stat(p); err == nil && info.Mode.IsRegular() {
+			} else if err == nil && info.Mode.IsRegular() {
 				files[info.Size] = append(files[info.Size], filepath.Join(local, filepath.FromSlash(p)))
 			}
 		}

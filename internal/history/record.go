@@ -11,7 +11,7 @@ import (
 const (
 	magic         = "mxffs-history\n\x00"
 	formatVersion = 1
-	firstRecord   = int64(len(magic)) + 1
+	firstRecord   = int64(len(magic)) + 1 + crc32.Size
 
 	labelSize = 1 + 8 + crc32.Size
 	// Data is checksummed in blocks, so that a little of gigabytes can be read and trusted.

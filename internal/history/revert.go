@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -66,8 +67,8 @@ func (r *Reversal) restore(own []*step, numbers map[id]int64) error {
 	var skipped []*step
 	for i := 0; len(left) > 0; i++ {
 		s := f.steps[i]
-		if f.changedAfter(i) {
-			return errChanged
+		if err := f.changedAfter(i); err != nil {
+			return err
 		}
 		if !left[s] {
 			skipped = append(skipped, s)
@@ -124,19 +125,28 @@ func (r *Restoration) note(s *step) {
 	})
 }
 
-// changedAfter reports whether the times of a file show a change that its fingerprint may miss, between step i and what came next.
-func (f *track) changedAfter(i int) bool {
-	s, next, name := f.steps[i], f.now.version, f.path
+// changedAfter fails if the times of a file show a change that its fingerprint may miss, between step i and what came next.
+func (f *track) changedAfter(i int) error {
+	s := f.steps[i]
+	if !s.After.sampled() || s.left == (version{}) {
+		return nil
+	}
+	next, name := look(f.path).version, f.path // time may have passed since Find
 	if i > 0 {
 		next, name = f.steps[i-1].Found, f.steps[i-1].origin()
-	} else if s.After.sampled() {
-		next = look(f.path).version // time may have passed since Find
 	}
-	if !s.After.sampled() || f.now.onFUSE || s.left == (version{}) || next == (version{}) {
-		return false
+	// A rename, a copy or a chmod moves the time of status change too, and FUSE may make it up.
+	explained := f.now.onFUSE || filepath.Base(name) != filepath.Base(s.path) ||
+		s.left.Folder != next.Folder || s.left.Inode != next.Inode || s.left.Access != next.Access
+	switch {
+	case next == (version{}):
+		return nil
+	case !sameTime(s.left.MTime, next.MTime):
+		return fmt.Errorf("%w, going by its time of modification", errChanged)
+	case s.left.CTime != next.CTime && !explained:
+		return fmt.Errorf("%w, going by its time of status change", errChanged)
 	}
-	return !sameTime(s.left.MTime, next.MTime) ||
-		s.left.CTime != next.CTime && name == s.path && s.left.Inode == next.Inode && s.left.Access == next.Access
+	return nil
 }
 
 // order sorts the files so that each can be carried out in its turn, and refuses to move one onto something that stays.
@@ -151,7 +161,7 @@ func (r *Reversal) order() error {
 			return fmt.Errorf("cannot undo the renaming of %s: there is another %s now", f.Path, f.MoveTo)
 		}
 	}
-	if !slices.ContainsFunc(r.Files, func(f Restoration) bool { return f.MoveTo != "" }) {
+	if !slices.ContainsFunc(r.Files, func(f Restoration) bool { return f.MoveTo != "" || f.isRemade() }) {
 		return nil
 	}
 	waiting := r.Files

@@ -8,12 +8,11 @@
 // [Store.Find], which tells by content which file each part belongs to now; [Revert] and [Sides] take its
 // entries. The package never changes a user's file.
 //
-// docs/formats.md gives the format.
+// docs/history.md gives the format.
 package history
 
 import (
 	"cmp"
-	"fmt"
 	"path/filepath"
 	"slices"
 	"sync"
@@ -52,7 +51,7 @@ func Open(dir string, o Options) *Store {
 		dir = absolute
 	}
 	return &Store{
-		index:   index{disk: disk{filepath.Join(dir, fmt.Sprint("v", formatVersion)), o.Before}},
+		index:   index{disk: disk{dir, o.Before}},
 		age:     o.Age,
 		bound:   cmp.Or(o.Bound, MaxSize),
 		writers: map[id]*writer{},
