@@ -19,8 +19,10 @@ func (f *fileSystem) Lookup(_ <-chan struct{}, in *fuse.InHeader, name string, o
 		return status
 	}
 	a, err := f.statFor(p, in)
-	if err == nil {
-		f.asked(f.introduce(dir, name, -1, &a, out))
+	if r := f.retrying(in.Pid, dir, name); err == nil {
+		f.asked(f.introduce(dir, name, -1, &a, r, out))
+	} else if r != nil {
+		f.conclude(in.Pid)
 	}
 	return f.status(p, err)
 }
@@ -37,43 +39,57 @@ func (f *fileSystem) opened(n *node, suits func(*handle) bool) *handle {
 	return nil
 }
 
-// stat describes a node. fstat comes without a handle, so a writer is recognized by its process.
-func (f *fileSystem) stat(n *node, p string, pid uint32, h *handle) (tree.Attr, error) {
+// stat describes a node, and reports whether that is what its path shows. fstat comes
+// without a handle; a node that is being written is its writer's alone, or a real file.
+func (f *fileSystem) stat(n *node, p string, h *handle) (a tree.Attr, named bool, err error) {
 	if h == nil {
-		h = f.opened(n, func(h *handle) bool { return h.writer.Load() == pid && pid != 0 })
+		h = f.opened(n, func(h *handle) bool { return h.writes })
 	}
 	if h != nil {
-		return h.Stat()
+		if a, err = f.statOpen(h); !errors.Is(err, iofs.ErrClosed) {
+			return a, false, err
+		}
 	}
-	err := iofs.ErrNotExist
-	if p != "" {
-		var a tree.Attr
-		if a, err = f.tree.Stat(p); err == nil && n.is(&a) {
-			return a, nil
+	if err = nil; p != "" {
+		a, err = f.tree.Stat(p)
+		f.mu.RLock()
+		named = err == nil && n.is(&a)
+		f.mu.RUnlock()
+		if named {
+			return a, true, nil
 		}
 	}
 	// The name is gone or leads elsewhere, and what was opened under it lives on.
 	if h = f.opened(n, func(h *handle) bool { return h.Handle != nil }); h != nil {
-		if a, err := h.Stat(); !errors.Is(err, iofs.ErrClosed) {
-			return a, err
+		if a, err := f.statOpen(h); !errors.Is(err, iofs.ErrClosed) {
+			return a, false, err
 		}
 	}
-	if err == nil || p == "" {
+	if err == nil || !n.isDir && errors.Is(err, iofs.ErrNotExist) {
 		err = syscall.ESTALE // which has the kernel look the name up again
 	}
-	return tree.Attr{}, err
+	return tree.Attr{}, false, err
 }
 
-func (f *fileSystem) answer(n *node, p string, pid uint32, h *handle, out *fuse.AttrOut) fuse.Status {
-	a, err := f.stat(n, p, pid, h)
+// statOpen keeps the size of another version from the kernel, which would end its readers' pages there.
+func (f *fileSystem) statOpen(h *handle) (tree.Attr, error) {
+	a, err := h.Stat()
+	if err == nil && !h.writes {
+		err = f.verify(h, false)
+	}
+	return a, err
+}
+
+func (f *fileSystem) answer(n *node, p string, h *handle, out *fuse.AttrOut) fuse.Status {
+	a, named, err := f.stat(n, p, h)
 	f.mu.Lock()
 	switch {
 	case err == nil:
 		if fill(&out.Attr, &a); n.id == fuse.FUSE_ROOT_ID {
 			f.rootWas = out.Attr
 		}
-		if h == nil {
-			out.SetTimeout(f.timeout(n))
+		if named {
+			out.SetTimeout(f.timeout(n, &a))
 		}
 	case n.id == fuse.FUSE_ROOT_ID && f.rootWas.Mode != 0:
 		out.Attr, err = f.rootWas, nil // sync and unmount come through the root, also when the source is away
@@ -91,7 +107,7 @@ func (f *fileSystem) GetAttr(_ <-chan struct{}, in *fuse.GetAttrIn, out *fuse.At
 	if in.Flags()&fuse.FUSE_GETATTR_FH != 0 {
 		h = f.file(in.Fh())
 	}
-	return f.answer(n, p, in.Pid, h, out)
+	return f.answer(n, p, h, out)
 }
 
 func (f *fileSystem) SetAttr(_ <-chan struct{}, in *fuse.SetAttrIn, out *fuse.AttrOut) fuse.Status {
@@ -103,6 +119,10 @@ func (f *fileSystem) SetAttr(_ <-chan struct{}, in *fuse.SetAttrIn, out *fuse.At
 	if fh, ok := in.GetFh(); ok {
 		h = f.file(fh)
 	}
+	if f.ended.Load() {
+		return errEnded
+	}
+	defer f.changing(n)()
 	if size, ok := in.GetSize(); ok {
 		if err := f.truncate(n, p, h, int64(size), &in.InHeader); err != nil {
 			return f.status(p, err)
@@ -129,16 +149,25 @@ func (f *fileSystem) SetAttr(_ <-chan struct{}, in *fuse.SetAttrIn, out *fuse.At
 		}
 	}
 	defer out.SetTimeout(0) // a scratch file may be about to become a document, which has attributes of its own
-	return f.answer(n, p, in.Pid, h, out)
+	if h == nil && f.opened(n, func(*handle) bool { return true }) == nil && p != "" {
+		// The call may itself have made another version, and ESTALE would have the kernel repeat it.
+		if a, err := f.tree.Stat(p); err == nil && n.isFile(&a) {
+			fill(&out.Attr, &a)
+			return fuse.OK
+		}
+	}
+	return f.answer(n, p, h, out)
 }
 
 func (f *fileSystem) truncate(n *node, p string, h *handle, size int64, in *fuse.InHeader) error {
 	if h == nil { // O_TRUNC may come as a call of its own, just after the open
-		h = f.opened(n, func(h *handle) bool { return h.writes && h.opener == in.Pid })
+		h = f.opened(n, func(h *handle) bool { return h.writes })
+	}
+	if size == 0 {
+		f.emptied(n)
 	}
 	switch {
 	case h != nil:
-		h.writer.Store(in.Pid)
 		return h.Truncate(size)
 	case p == "":
 		return iofs.ErrNotExist
@@ -149,7 +178,7 @@ func (f *fileSystem) truncate(n *node, p string, h *handle, size int64, in *fuse
 func (f *fileSystem) change(n *node, p string, c source.Changes) error {
 	// An open real file may have lost its name, or have become a directory.
 	if h := f.opened(n, func(h *handle) bool { return n.class == tree.Plain && h.Handle != nil && h.File() != nil }); h != nil {
-		if a, err := f.tree.Stat(p); p == "" || err != nil || !n.is(&a) {
+		if a, err := f.tree.Stat(p); p == "" || err != nil || !n.isFile(&a) {
 			return c.Apply(h.File())
 		}
 	}
@@ -169,7 +198,7 @@ func (f *fileSystem) Access(_ <-chan struct{}, in *fuse.AccessIn) fuse.Status {
 	if n == nil {
 		return fuse.ENOENT
 	}
-	a, err := f.stat(n, p, 0, nil)
+	a, _, err := f.stat(n, p, nil)
 	if err != nil {
 		return f.status(p, err)
 	}

@@ -22,7 +22,7 @@ import (
 // reaches exactly the mount that the path leads to.
 type Request string
 
-// The requests.
+// The requests. Finish unmounts, and is answered when the mount has finished its work.
 const (
 	Status Request = "user.mxffs.v1.status"
 	Sync   Request = "user.mxffs.v1.sync"
@@ -41,15 +41,32 @@ type Reply struct {
 	Omitted int    `json:"omitted,omitempty"` // entries that did not fit; the log has the problems
 }
 
+// A wireReply is a Reply as it travels.
+type wireReply struct {
+	Reply
+	Pipe string `json:"pipe,omitempty"` // see listeners
+}
+
+func (f *fileSystem) reply() Reply {
+	return Reply{Status: f.tree.Status(), PID: os.Getpid(), Log: f.options.LogFile}
+}
+
+// sync finishes the saves, and has the mount show the source as it is now.
+func (f *fileSystem) sync() {
+	f.tree.Doubt()
+	f.tree.Sync()
+	f.expireAll()
+}
+
 func (f *fileSystem) control(cancel <-chan struct{}, in *fuse.InHeader, request Request, into []byte) (uint32, fuse.Status) {
 	if in.Uid != 0 && int(in.Uid) != os.Geteuid() && request != Sync {
 		return 0, fuse.EACCES
 	}
-	if request != Status {
+	if request == Sync {
 		done := make(chan struct{})
 		go func() {
 			defer close(done)
-			f.guarded(f.tree.Sync)
+			f.guarded(f.sync)
 		}()
 		select {
 		case <-done:
@@ -57,13 +74,13 @@ func (f *fileSystem) control(cancel <-chan struct{}, in *fuse.InHeader, request 
 			return 0, fuse.EINTR // no problem has been taken, so asking again loses none
 		}
 	}
-	reply := Reply{Status: f.tree.Status(), PID: os.Getpid(), Log: f.options.LogFile}
+	reply := wireReply{Reply: f.reply()}
 	switch {
 	case request == Finish:
-		reply.Problems = f.tree.Finish()
+		reply.Pipe = f.listeners.add()
 	case in.Uid != 0 && int(in.Uid) != os.Geteuid():
 		// Another user learns that there are problems, but not the names of files that may be closed to them.
-		reply = Reply{Omitted: len(reply.Problems)}
+		reply.Reply = Reply{Omitted: len(reply.Problems)}
 	case request == Sync:
 		reply.Problems = f.tree.Problems()
 	}
@@ -91,12 +108,20 @@ var ErrDead = errors.New("the mount's process has ended")
 
 // Ask puts a request to the mount at a path, and waits for the answer.
 func Ask(mountpoint string, request Request) (Reply, error) {
+	reply, err := exchange(mountpoint, request)
+	if err == nil && request == Finish {
+		return finish(mountpoint, reply)
+	}
+	return reply.Reply, err
+}
+
+func exchange(mountpoint string, request Request) (wireReply, error) {
 	buffer := make([]byte, maxXattr)
 	size, err := unix.Getxattr(mountpoint, string(request), buffer)
 	for errors.Is(err, unix.EINTR) {
 		size, err = unix.Getxattr(mountpoint, string(request), buffer)
 	}
-	var reply Reply
+	var reply wireReply
 	switch {
 	case err == nil:
 		err = json.Unmarshal(buffer[:size], &reply)

@@ -16,7 +16,7 @@ func (f *fileSystem) OpenDir(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenO
 	if n == nil {
 		return fuse.ENOENT
 	}
-	out.Fh = f.register(n, &handle{})
+	out.Fh = f.register(&handle{node: n})
 	f.mu.RLock()
 	defer f.mu.RUnlock()
 	if !f.tree.Writable && f.watched[n] != nil {
@@ -99,7 +99,7 @@ func (f *fileSystem) ReadDirPlus(_ <-chan struct{}, in *fuse.ReadIn, out *fuse.D
 		}
 		// An entry without attributes is looked up when it is wanted, and fails then if it has to.
 		if a, err := f.tree.Stat(join(p, e.Name)); err == nil {
-			f.introduce(dir, e.Name, position, &a, entry)
+			f.introduce(dir, e.Name, position, &a, nil, entry)
 		}
 		return true
 	})
@@ -126,10 +126,11 @@ func (f *fileSystem) Symlink(_ <-chan struct{}, in *fuse.InHeader, to, name stri
 }
 
 func (f *fileSystem) Link(_ <-chan struct{}, in *fuse.LinkIn, name string, out *fuse.EntryOut) fuse.Status {
-	_, from := f.node(in.Oldnodeid)
+	n, from := f.node(in.Oldnodeid)
 	if from == "" {
 		return fuse.ENOENT
 	}
+	defer f.changing(n)()
 	return f.make(&in.InHeader, name, out, func(p string, c vfs.Caller) error { return f.tree.Link(from, p, c) })
 }
 
@@ -143,7 +144,7 @@ func (f *fileSystem) remove(in *fuse.InHeader, name string, do func(string, vfs.
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	dir.children[name].detach()
+	dir.children[name].detach(true)
 	return fuse.OK
 }
 
@@ -167,6 +168,7 @@ func (f *fileSystem) Rename(_ <-chan struct{}, in *fuse.RenameIn, oldName, newNa
 	if !oldStatus.Ok() || !newStatus.Ok() {
 		return fuse.ENOENT
 	}
+	defer f.changing(f.known(oldDir, oldName))()
 	if err := f.tree.Rename(from, to, callerOf(&in.InHeader)); err != nil {
 		return f.status(to, err)
 	}
@@ -174,11 +176,11 @@ func (f *fileSystem) Rename(_ <-chan struct{}, in *fuse.RenameIn, oldName, newNa
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if n := oldDir.children[oldName]; n != nil {
-		n.detach()
+		n.detach(false)
 		newDir.attach(n, newName)
 		if n.class == tree.Frame {
 			// It has the attributes of a frame cached for long, and is another file now.
-			go f.server.InodeNotify(n.id, 0, 0)
+			go f.notify(func() { f.expire(n.id) })
 		}
 	}
 	return fuse.OK

@@ -12,10 +12,12 @@
 //   - When frames are read in turn, the next ones are pushed into the page cache.
 //   - When one name is read in directory after directory, the next ones are made meanwhile.
 //
-// A writable mount gives every open file its own view with direct I/O, since
-// the page cache would mix one writer's draft with another's and with readers.
+// Each version of a file is a node of its own, which answers ESTALE once that
+// version can no longer be read. A writable mount reads and writes with direct
+// I/O, and gives each draft a node of its own too, since sendfile and mmap go
+// through a node's pages whatever its files were opened with.
 //
-// The kernel is never notified from a handler, which could deadlock.
+// The kernel is never notified under a lock, or while it holds one for a request: either could deadlock.
 package fs
 
 import (
@@ -56,16 +58,23 @@ type fileSystem struct {
 	server  *fuse.Server
 	sweep   sweep
 
-	noOpen      bool        // files are read without being opened
-	direct      bool        // readers can bypass the page cache and still map files
-	passthrough atomic.Bool // the kernel may read media straight from the source
-	backing     sync.Mutex  // held while a backing file is registered or released
+	noOpen      bool         // files are read without being opened
+	direct      bool         // readers can bypass the page cache and still map files
+	passthrough atomic.Bool  // the kernel may read media straight from the source
+	backing     sync.Mutex   // held while a backing file is registered or released
+	releasing   sync.RWMutex // held for reading while a file is closed, so that the end can wait for that
+
+	ended     atomic.Bool // set under mu
+	ending    sync.Once
+	notifying sync.WaitGroup
+	listeners listeners
 
 	mu      sync.RWMutex // guards the nodes, their fields, and the handles; never held during a call to the tree or the kernel
 	nodes   map[uint64]*node
 	handles map[uint64]*handle
 	lastID  uint64
 	watched map[*node]*track
+	retries map[uint32]*retry // by thread
 	rootWas fuse.Attr
 }
 
@@ -83,7 +92,7 @@ func Mount(t *vfs.FS, mountpoint string, o Options) (*Server, error) {
 	f := &fileSystem{
 		RawFileSystem: fuse.NewDefaultRawFileSystem(), tree: t, options: o, lastID: fuse.FUSE_ROOT_ID,
 		nodes:   map[uint64]*node{fuse.FUSE_ROOT_ID: {id: fuse.FUSE_ROOT_ID, isDir: true, lookups: 1}},
-		handles: map[uint64]*handle{}, watched: map[*node]*track{},
+		handles: map[uint64]*handle{}, watched: map[*node]*track{}, retries: map[uint32]*retry{},
 	}
 	options := &fuse.MountOptions{
 		Name: "mxffs", FsName: t.Name(), AllowOther: t.Shared, DirectMount: os.Geteuid() == 0,
@@ -115,6 +124,7 @@ func Mount(t *vfs.FS, mountpoint string, o Options) (*Server, error) {
 	go func() {
 		defer close(s.done)
 		server.Serve()
+		f.end()
 	}()
 	if err := server.WaitMount(); err != nil {
 		return nil, errors.Join(err, Detach(mountpoint, true))
@@ -165,8 +175,9 @@ func (f *fileSystem) Init(server *fuse.Server) {
 // Done is closed once the tree is no longer mounted.
 func (s *Server) Done() <-chan struct{} { return s.done }
 
-// Unmount unmounts the tree. Programs that still use it lose it.
+// Unmount unmounts the tree. Programs that still use it lose it, and their files are closed.
 func (s *Server) Unmount() error {
+	defer s.fs.end()
 	if err := Detach(s.mountpoint, false); err != nil {
 		return Detach(s.mountpoint, true)
 	}

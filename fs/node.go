@@ -9,21 +9,32 @@ import (
 
 	"github.com/hanwen/go-fuse/v2/fuse"
 
+	"github.com/mxffs/mxffs/internal/mxffile"
+	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/internal/tree"
 )
 
-// A node is an inode that the kernel knows: a name in a directory. All else is asked of the tree, by path.
+// A node is an inode that the kernel knows: a name in a directory and, of a file, one version.
+// The kernel keeps one size and one set of pages for each, so a node never gets another version's.
+// All else is asked of the tree, by path.
 type node struct {
 	id       uint64
-	parent   *node // nil once the name leads elsewhere
+	parent   *node // which may have a newer node for the name
 	name     string
 	children map[string]*node
 	listing  *tree.Listing // the last one, of a directory that is long enough to read ahead in
 	open     []*handle
 	lookups  uint64
 	real     uint64 // see tree.Attr.Real
-	position int32  // in its directory's last listing
+	stamp    mxffile.Stamp
+	pin      *source.Pin // of a real file; nil while it is being changed through the mount
+	expires  int64       // when the kernel asks again, in Unix nanoseconds; zero for a watched frame
+	changing int32       // calls and open files that may be changing it through the mount
+	changes  uint32      // how many of those have begun or ended
+	position int32       // in its directory's last listing
 	class    tree.Class
+	gone     bool // it has been removed, or another file has taken its name
+	taken    bool // by one open file, so that no lookup leads to it again
 	isDir    bool
 	isLink   bool
 }
@@ -31,7 +42,7 @@ type node struct {
 // path returns the node's path, or "" if it has none. The caller holds the lock.
 func (n *node) path() string {
 	switch {
-	case n == nil:
+	case n == nil || n.gone:
 		return ""
 	case n.id == fuse.FUSE_ROOT_ID:
 		return "."
@@ -49,20 +60,28 @@ func join(dir, name string) string {
 	return dir + "/" + name
 }
 
-// is reports whether the attributes are of the file that the node stands for, and not of one that has taken its name.
-func (n *node) is(a *tree.Attr) bool {
+// isFile reports whether the attributes are of the file that the node stands for, and not of one that has taken its name.
+func (n *node) isFile(a *tree.Attr) bool {
 	return n.id == fuse.FUSE_ROOT_ID || n.isDir == a.Mode.IsDir() && n.isLink == (a.Mode&iofs.ModeSymlink != 0) && (n.isDir || n.real == a.Real)
 }
 
-func (n *node) detach() {
-	if n != nil && n.parent != nil {
+// is reports whether they are also of its version. The caller holds the lock.
+func (n *node) is(a *tree.Attr) bool {
+	return n.isFile(a) && n.stamp == a.Stamp && (n.pin == nil || a.Class != tree.Plain || n.pin.Admits(a.Info))
+}
+
+// detach takes the node out of its directory. Those who have it keep its path, unless it is gone.
+func (n *node) detach(gone bool) {
+	if n == nil {
+		return
+	}
+	if n.gone = n.gone || gone; n.parent != nil && n.parent.children[n.name] == n {
 		delete(n.parent.children, n.name)
-		n.parent = nil
 	}
 }
 
 func (n *node) attach(child *node, name string) {
-	n.children[name].detach()
+	n.children[name].detach(true)
 	if n.children == nil {
 		n.children = map[string]*node{}
 	}
@@ -79,55 +98,65 @@ func (f *fileSystem) node(id uint64) (*node, string) {
 // child returns the path of a name in a directory.
 func (f *fileSystem) child(dir uint64, name string) (*node, string, fuse.Status) {
 	n, p := f.node(dir)
-	if p == "" {
+	switch {
+	case f.ended.Load():
+		return nil, "", errEnded
+	case p == "":
 		return nil, "", fuse.ENOENT
 	}
 	return n, join(p, name), fuse.OK
 }
 
-// introduce tells the kernel of a name in a directory, and counts the lookup.
-func (f *fileSystem) introduce(dir *node, name string, position int, a *tree.Attr, out *fuse.EntryOut) *node {
+// introduce tells the kernel of a name in a directory, and counts the lookup. r is the open that asks, or nil.
+func (f *fileSystem) introduce(dir *node, name string, position int, a *tree.Attr, r *retry, out *fuse.EntryOut) *node {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	n := dir.children[name]
-	if n == nil || !n.is(a) {
+	n, alone := dir.children[name], r != nil && r.alone && a.Mode.IsRegular()
+	// Where a file's status proves nothing, neither do the pages that were read from it.
+	if n == nil || n.taken || alone || !n.is(a) || f.noOpen && n.pin != nil && n.pin.IsSampled() {
+		was := n
 		f.lastID++
-		n = &node{id: f.lastID, real: a.Real, isDir: a.Mode.IsDir(), isLink: a.Mode&iofs.ModeSymlink != 0, position: -1}
+		n = &node{id: f.lastID, real: a.Real, stamp: a.Stamp, position: -1, taken: alone, isDir: a.Mode.IsDir(), isLink: a.Mode&iofs.ModeSymlink != 0}
+		if was != nil {
+			was.detach(!was.isFile(a))
+			n.position = was.position
+		}
 		f.nodes[n.id] = n
 		dir.attach(n, name)
 	}
 	if n.lookups, n.class = n.lookups+1, a.Class; position >= 0 {
 		n.position = int32(position)
 	}
+	if n.pin == nil && n.changing == 0 && a.Class == tree.Plain && a.Mode.IsRegular() {
+		n.pin = source.NewPin(f.tree.Source, a.Info)
+	}
 	if a.Class == tree.LongTrack && f.watched[n] == nil {
 		f.watched[n] = &track{epoch: a.Epoch}
 	}
-	out.NodeId = n.id
+	if out.NodeId = n.id; r != nil {
+		r.found = n
+	}
 	fill(&out.Attr, a)
-	timeout := f.timeout(n)
-	out.SetAttrTimeout(timeout)
-	out.SetEntryTimeout(timeout)
+	timeout := f.timeout(n, a)
+	// Each open of a real file looks it up, and so gets its present version.
+	if out.SetAttrTimeout(timeout); n.pin == nil {
+		out.SetEntryTimeout(timeout)
+	}
 	return n
 }
 
-// timeout returns how long the kernel may trust what it knows of a node. The caller holds the lock.
-func (f *fileSystem) timeout(n *node) time.Duration {
-	switch {
-	case f.tree.Writable && (!n.isDir && n.class != tree.Frame || n.isBeingWritten()):
+// timeout returns how long the kernel may trust a node's attributes. The caller holds the lock, for writing.
+func (f *fileSystem) timeout(n *node, a *tree.Attr) time.Duration {
+	if f.tree.Writable && (!n.isDir && a.Class != tree.Frame || n.taken) {
 		return 0
-	case n.class == tree.Frame && f.watched[n.parent] != nil:
+	}
+	// A frame of another epoch than the watch knows would be missed by it.
+	if t := f.watched[n.parent]; a.Class == tree.Frame && t != nil && t.epoch == a.Epoch {
+		n.expires = 0
 		return 24 * time.Hour
 	}
+	n.expires = time.Now().Add(time.Second).UnixNano()
 	return time.Second
-}
-
-func (n *node) isBeingWritten() bool {
-	for _, h := range n.open {
-		if h.writes {
-			return true
-		}
-	}
-	return false
 }
 
 func (f *fileSystem) Forget(id, count uint64) {
@@ -138,7 +167,7 @@ func (f *fileSystem) Forget(id, count uint64) {
 		return
 	}
 	if n.lookups -= min(count, n.lookups); n.lookups == 0 {
-		n.detach()
+		n.detach(true)
 		delete(f.nodes, id)
 		delete(f.watched, n)
 	}

@@ -3,7 +3,6 @@
 package fs
 
 import (
-	"maps"
 	"sync"
 	"time"
 
@@ -12,8 +11,8 @@ import (
 
 // A track is a directory whose many frames the kernel caches for good.
 type track struct {
-	notifying sync.Mutex // held while the kernel is told of content or of its end, so that stale content never comes last
-	epoch     uint64
+	epoch uint64 // guarded by the lock on nodes, as is the next
+	moved bool   // at the last look
 
 	mu       sync.Mutex // guards all below
 	lastMiss time.Time
@@ -21,66 +20,6 @@ type track struct {
 	pushed   []bool // by block
 	queue    []int
 	pushing  bool
-}
-
-// watchEvery leaves time, within two seconds of a change, to tell the kernel of every frame.
-const watchEvery = 300 * time.Millisecond
-
-// watch tells the kernel when the file under a long track has changed.
-func (f *fileSystem) watch(done <-chan struct{}) {
-	ticker := time.NewTicker(watchEvery)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-done:
-			return
-		case <-ticker.C:
-		}
-		f.mu.RLock()
-		watched := maps.Clone(f.watched)
-		f.mu.RUnlock()
-		for dir, t := range watched {
-			f.guarded(func() { f.look(dir, t) })
-		}
-	}
-}
-
-// guarded keeps a panic outside a request from ending the mount.
-func (f *fileSystem) guarded(do func()) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			f.tree.Log.Error("panic", "cause", cause)
-		}
-	}()
-	do()
-}
-
-func (f *fileSystem) look(dir *node, t *track) {
-	_, p := f.node(dir.id)
-	if p == "" {
-		return
-	}
-	epoch := f.tree.Epoch(p)
-	t.notifying.Lock()
-	defer t.notifying.Unlock()
-	if epoch == t.epoch {
-		return
-	}
-	t.epoch = epoch
-	f.mu.RLock()
-	ids := make([]uint64, 0, len(dir.children))
-	for _, n := range dir.children {
-		ids = append(ids, n.id)
-	}
-	f.mu.RUnlock()
-	// A frame that is gone keeps its name in the kernel, and fails when its attributes are asked for.
-	f.server.InodeNotify(dir.id, 0, 0)
-	for _, id := range ids {
-		f.server.InodeNotify(id, 0, 0)
-	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.pushed, t.queue = nil, nil
 }
 
 const (
@@ -151,21 +90,20 @@ func (t *track) next() (int, bool) {
 func (f *fileSystem) push(dir *node, t *track, l *tree.Listing) {
 	buffer := make([]byte, maxPushed)
 	for b, ok := t.next(); ok; b, ok = t.next() {
-		f.pushBlock(dir, t, l, b, buffer)
+		f.notify(func() { f.pushBlock(dir, l, b, buffer) })
 	}
 }
 
-func (f *fileSystem) pushBlock(dir *node, t *track, l *tree.Listing, b int, buffer []byte) {
+// pushBlock needs no order with the watch: a node is given its own version or nothing.
+func (f *fileSystem) pushBlock(dir *node, l *tree.Listing, b int, buffer []byte) {
 	_, p := f.node(dir.id)
-	t.notifying.Lock()
-	defer t.notifying.Unlock()
 	for i := b * block; i < min((b+1)*block, l.Len()) && p != ""; i++ {
 		name := l.At(i).Name
 		n := f.known(dir, name)
 		if n == nil {
 			continue
 		}
-		size, err := f.tree.ReadAt(join(p, name), buffer, 0)
+		size, err := f.tree.ReadStamped(join(p, name), n.stamp, buffer, 0)
 		if err != nil || size == len(buffer) {
 			return
 		}

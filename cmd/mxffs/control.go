@@ -109,9 +109,10 @@ func printStatus(reply fs.Reply) {
 func unmountCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "unmount MOUNTPOINT",
-		Short: "Finish pending work, then unmount",
-		Long: `Unmount finishes pending work, then unmounts. What cannot be applied, such as frames
-beyond a gap, is kept where the message says. It also clears a mount whose process has died.`,
+		Short: "Unmount, and finish pending work",
+		Long: `Unmount unmounts, and waits until the pending work is finished. What cannot be applied, such
+as frames beyond a gap, is kept where the message says. A mount that is in use stays as it is.
+Unmount also clears a mount whose process has died.`,
 		Example: "  mxffs unmount mnt/",
 		Aliases: []string{"umount"},
 		Args:    cobra.ExactArgs(1),
@@ -121,24 +122,13 @@ beyond a gap, is kept where the message says. It also clears a mount whose proce
 
 func unmount(given string) error {
 	reply, err := fs.Ask(given, fs.Finish)
-	mountpoint := source.Resolved(given)
 	if errors.Is(err, fs.ErrDead) {
 		complain("the mount's process had ended; the next mount with --rw finishes any saves in its journals")
-		return fs.Detach(mountpoint, true)
-	}
-	if err != nil {
-		return err
+		return fs.Detach(source.Resolved(given), true)
 	}
 	problems := reportReply(reply, unfinished)
-	// The kernel closes files a moment after their programs end.
-	for tries := 0; ; tries++ {
-		if err = fs.Detach(mountpoint, false); err == nil || tries == 20 {
-			break
-		}
-		time.Sleep(25 * time.Millisecond)
-	}
 	if err != nil {
-		return fmt.Errorf("cannot unmount %s: %w; the work is done, but a program still has a file or its current folder there", given, err)
+		return err
 	}
 	awaitExit(reply.PID)
 	return problems

@@ -162,6 +162,7 @@ func TestAnotherProgramsChangeShows(t *testing.T) {
 func TestASaveBasedOnAnOlderStateIsRefused(t *testing.T) {
 	newSite(t).looseISXD(5).run(`
 		mxffs export src edit; sed -i 's/<PackageName>/&Theirs /' edit/a.mxf/header.xml
+		sed -i 's/<Number>/&7/' edit/a.mxf/frames/000001.xml
 		cp original.mxf theirs.mxf; mxffs import edit/a.mxf theirs.mxf
 		mxffs mount --rw src mnt
 		sed 's/<TrackName>/&Mine /' mnt/a.mxf/header.xml > header.xml

@@ -23,9 +23,10 @@ import (
 // Entry is what is remembered of one file. Times are in nanoseconds since 1970.
 type Entry struct {
 	Version source.Version `json:"version"`
-	File    int64          `json:"file"`   // the time shown for the file itself
-	Base    int64          `json:"base"`   // of stored documents that no save has changed
-	Latest  int64          `json:"latest"` // the latest time given to anything
+	Sample  uint64         `json:"sample,omitempty"` // see source.State
+	File    int64          `json:"file"`             // the time shown for the file itself
+	Base    int64          `json:"base"`             // of stored documents that no save has changed
+	Latest  int64          `json:"latest"`           // the latest time given to anything
 	// Saved holds the times of stored documents that saves have changed.
 	Saved []Run `json:"saved,omitempty"`
 	// Rendered holds the times of documents that are made on demand, by name.
@@ -48,6 +49,8 @@ type Rendering struct {
 
 // Store is the memory of one user. It is safe for concurrent use, and never fails: what it cannot read or write, it forgets.
 type Store struct {
+	Texts Texts
+
 	dir  string
 	mu   sync.Mutex
 	logs map[string]*log

@@ -22,7 +22,9 @@ func (e *Entry) Render(name string, sum uint64, since int64) (t int64, news bool
 	if e.Rendered == nil {
 		e.Rendered = map[string]Rendering{}
 	}
-	t = After(since, r.Time)
+	if t = since; known {
+		t = After(since, max(r.Time, 1)) // zero is a time too
+	}
 	e.Rendered[name], e.Latest = Rendering{Sum: sum, Time: t}, max(e.Latest, t)
 	return t, true
 }

@@ -33,9 +33,9 @@ type Catalog struct {
 type folder struct {
 	mu       sync.Mutex // guards all below
 	checked  time.Time
-	searched time.Time                 // until when a search that found no packing list is trusted
-	sources  map[string]source.Version // the folder itself, and the files that pkg was read from
-	racy     bool                      // one of them was changing as it was read
+	searched time.Time               // until when a search that found no packing list is trusted
+	sources  map[string]source.State // the folder itself, and the files that pkg was read from
+	racy     bool                    // one of them was changing as it was read
 	pkg      *delivery.Package
 	err      error
 
@@ -107,27 +107,33 @@ func (c *Catalog) isCurrent(dir string, f *folder) bool {
 	if f.sources == nil || f.err != nil {
 		return false
 	}
+	// Each journal changes the folder, and searching a very large one after each would make saves slow.
+	if f.pkg == nil && time.Now().Before(f.searched) &&
+		!source.Exists(c.source, source.Join(dir, "ASSETMAP.xml")) && !source.Exists(c.source, source.Join(dir, "ASSETMAP")) {
+		return true
+	}
 	current := !f.racy
 	for p, was := range f.sources {
-		current = current && source.VersionOf(c.source, p) == was
+		current = current && source.StateOf(c.source, p) == was
 	}
-	// Each journal changes the folder, and searching a very large one after each would make saves slow.
-	return current || f.pkg == nil && time.Now().Before(f.searched) &&
-		!source.Exists(c.source, source.Join(dir, "ASSETMAP.xml")) && !source.Exists(c.source, source.Join(dir, "ASSETMAP"))
+	return current
 }
 
 func (c *Catalog) read(dir string, f *folder) {
-	const coarsestTick = 20 * time.Millisecond // of a kernel's file times
+	const kernelTick, fatTick = 20 * time.Millisecond, 2 * time.Second // the coarsest steps of file times
 	started := time.Now()
-	f.racy, f.sources = false, map[string]source.Version{}
+	f.racy, f.sources = false, map[string]source.State{}
 	f.pkg, f.err = c.Load(dir)
 	names := []string{"."}
 	if f.pkg != nil {
 		names = append(names, f.pkg.Sources()...)
 	}
 	for _, name := range names {
-		v := source.VersionOf(c.source, path.Join(dir, name))
-		f.sources[path.Join(dir, name)], f.racy = v, f.racy || v.CTime >= started.Add(-coarsestTick).UnixNano()
+		v, tick := source.StateOf(c.source, path.Join(dir, name)), kernelTick
+		if v.Sample != 0 {
+			tick = fatTick
+		}
+		f.sources[path.Join(dir, name)], f.racy = v, f.racy || v.CTime >= started.Add(-tick).UnixNano()
 	}
 	f.searched = time.Now().Add(min(20*time.Since(started), time.Second))
 }

@@ -22,9 +22,17 @@ type clock struct {
 
 func wholeSecond() int64 { return time.Now().Truncate(time.Second).UnixNano() }
 
+// describes reports whether an entry is of a state of the file.
+func describes(e *cache.Entry, now source.State) bool {
+	return e.Version.SameContent(now.Version) && (now.Sample == 0 || e.Sample == now.Sample)
+}
+
+// isSet reports whether the clock has seen the file. Its times do not tell, since zero is one too.
+func (c *clock) isSet() bool { return c.Latest != 0 || c.Version != source.Version{} }
+
 // recall takes in what the cache has, if that is news.
-func (c *clock) recall(remembered cache.Entry, now source.Version) {
-	if c.Latest != 0 && !remembered.Version.SameContent(now) {
+func (c *clock) recall(remembered cache.Entry, now source.State) {
+	if c.isSet() && !describes(&remembered, now) {
 		return
 	}
 	latest := c.Latest
@@ -39,7 +47,9 @@ func (c *clock) recall(remembered cache.Entry, now source.Version) {
 
 // changed takes in a state of the file in which any stored document may differ. Made ones tell by their checksums.
 func (c *clock) changed(now source.Version) {
-	c.Base = cache.After(now.MTime, c.Latest)
+	if c.Base = now.MTime; c.isSet() {
+		c.Base = cache.After(now.MTime, max(c.Latest, 1))
+	}
 	c.Version, c.File, c.Latest, c.Hash, c.saved = now, c.Base, c.Base, nil, nil
 }
 

@@ -53,7 +53,7 @@ func TestTimesGoThroughTheCacheAsRuns(t *testing.T) {
 	if got := c.entry().Saved; !slices.Equal(got, want) {
 		t.Errorf("the runs are %v", got)
 	}
-	recalled.recall(c.entry(), version)
+	recalled.recall(c.entry(), source.State{Version: version})
 	for n, at := range times {
 		if got := recalled.storedTime(document.Frames.Child(uint32(n))); got != at*second {
 			t.Errorf("frame %d has the time %d", n, got)

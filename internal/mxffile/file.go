@@ -33,6 +33,10 @@ type File struct {
 	checked time.Time
 	info    source.Info // as shown; made up for a file that does not exist yet
 	version source.Version
+	weak    bool // the version proves nothing, so the clock has a sample of the content
+	sampled time.Time
+	witness witness
+	state   uint64        // drawn anew whenever another program has changed the file
 	written []byte        // the fingerprint of what we last wrote, on storage whose times prove nothing
 	trace   journal.Trace // of a journal that is not ours
 	foreign bool          // a journal lies beside the file that does not belong to it
@@ -68,6 +72,9 @@ func (f *File) isNew() bool { return f.pending != nil && f.pending.New }
 
 // docs returns the file's documents, which are valid until the file is unlocked.
 func (f *File) docs() *document.File {
+	if f.reads.texts == nil {
+		f.reads.texts, f.reads.older = &f.set.Cache.Texts, f.set.Cache.Texts.Inherit(f.Path())
+	}
 	if f.parsed == nil {
 		f.parsed = &document.File{Settings: &f.set.Settings, Name: f.Name(), Stored: f.parse()}
 	}
@@ -76,7 +83,6 @@ func (f *File) docs() *document.File {
 	}
 	if old := f.set.use(f); old != nil {
 		old.unparse()
-		old.reads.header = nil
 		old.mu.Unlock()
 	}
 	return f.parsed
@@ -93,10 +99,12 @@ func (f *File) parse() *parsed.File {
 		return stored
 	}
 	f.opened, f.racing = opened, !f.isCurrent(info.Version())
+	r := &recorder{from: opened, into: &f.witness}
+	defer func() { r.into = nil }()
 	if f.pending != nil && f.pending.log.HasPatches() {
-		return parsed.Open(f.pending.log.Patched(opened), info.Size)
+		return parsed.Open(f.pending.log.Patched(r), info.Size)
 	}
-	return parsed.Open(opened, info.Size)
+	return parsed.Open(r, info.Size)
 }
 
 // unparse lets go of what is parsed, and of its descriptor.
@@ -126,6 +134,12 @@ func (f *File) openStored() (source.File, source.Info, error) {
 // isCurrent reports whether a state of the file has the content that is known.
 func (f *File) isCurrent(now source.Version) bool {
 	return now.SameContent(f.version) || f.written != nil && now.Size == f.version.Size && bytes.Equal(f.written, f.set.Disk.Fingerprint(f.Path()))
+}
+
+// sample returns the state of the file that info describes.
+func (f *File) sample(info source.Info) source.State {
+	f.weak, f.sampled = source.HasWeakTimes(f.set.Source, info), time.Now()
+	return source.State{Version: info.Version(), Sample: source.SampleOf(f.set.Source, f.Path(), info)}
 }
 
 // show takes in the file's status.
@@ -158,6 +172,7 @@ func (f *File) timesChanged() { f.set.mark(f.set.altered, f, true) }
 func (f *File) wrote(given time.Time) {
 	defer f.set.writes.Add(1)
 	f.unparse()
+	f.witness, f.clock.Sample = witness{}, 0
 	info, err := f.set.Source.Stat(f.Path())
 	if err != nil {
 		return
@@ -165,6 +180,7 @@ func (f *File) wrote(given time.Time) {
 	f.show(info)
 	f.version, f.checked = info.Version(), time.Now()
 	f.clock.wrote(f.version, given.UnixNano())
+	f.clock.Sample = f.sample(info).Sample
 	// rclone shows any time at all for a file until it has passed it on.
 	if f.written = nil; f.set.Disk.Folder.IsFUSE() {
 		f.written = f.set.Disk.Fingerprint(f.Path())
@@ -207,6 +223,10 @@ func (f *File) close() {
 // forget ends a File for good.
 func (f *File) forget() {
 	f.close()
+	if f.reads.outdate(); len(f.reads.older) > 0 {
+		f.set.Cache.Texts.Leave(f.Path(), f.reads.older)
+		f.reads.older = nil
+	}
 	if f.gone = true; f.timer != nil {
 		f.timer.Stop()
 	}

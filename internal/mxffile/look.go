@@ -3,6 +3,7 @@ package mxffile
 import (
 	"errors"
 	"io/fs"
+	"math/rand/v2"
 	"time"
 
 	"github.com/mxffs/mxffs/internal/catalog"
@@ -13,13 +14,17 @@ import (
 
 // How old a look at the source may be.
 const (
-	recent = catalog.Recheck
-	fresh  = 0
+	recent  = catalog.Recheck
+	instant = time.Nanosecond
+	fresh   = 0 // and the file's bytes are compared with what is known of them, as before every change
+
+	// resample is how old the sample of a file with weak times may be. The kernel's second comes on top.
+	resample = 500 * time.Millisecond
 )
 
 // update makes sure that the file, which is locked, has been looked at within maxAge, and that it is still there.
 func (f *File) update(maxAge time.Duration) error {
-	if !f.gone && (time.Since(f.checked) < maxAge || f.look()) {
+	if !f.gone && (time.Since(f.checked) < maxAge || f.examine(maxAge == fresh)) {
 		return nil
 	}
 	f.forget()
@@ -27,7 +32,10 @@ func (f *File) update(maxAge time.Duration) error {
 }
 
 // look takes in what other programs have done to the file. It reports whether there still is one.
-func (f *File) look() bool {
+func (f *File) look() bool { return f.examine(true) }
+
+// examine is look. Unless thorough, it reads nothing of a file whose status is proof enough.
+func (f *File) examine(thorough bool) bool {
 	first := f.checked.IsZero()
 	f.checked = time.Now()
 	info, err := f.set.Source.Stat(f.Path())
@@ -44,8 +52,13 @@ func (f *File) look() bool {
 		f.show(info)
 	}
 	changed := !f.isCurrent(now)
-	if f.pending.isOurs() {
-		if !changed || f.stillFits(now) {
+	belied := err == nil && !changed && (thorough || now != f.version || f.weak && time.Since(f.sampled) >= resample) && f.isBelied(info)
+	if changed = changed || belied; f.pending.isOurs() {
+		if !changed || f.stillFits(now, belied) {
+			if changed && err == nil {
+				f.unparse()
+				f.witness, f.clock.Sample = witness{}, f.sample(info).Sample
+			}
 			f.noteVersion(now)
 			return true
 		}
@@ -62,9 +75,9 @@ func (f *File) look() bool {
 		f.reads.outdate()
 	}
 	f.close()
-	f.epoch, f.trace, f.version, f.written = f.epoch+1, trace, now, nil
+	f.state, f.trace, f.version, f.written, f.witness = rand.Uint64(), trace, now, nil, witness{}
 	if err == nil {
-		f.loadClock()
+		f.loadClock(f.sample(info), belied)
 	}
 	if trace != (journal.Trace{}) {
 		f.recover()
@@ -72,10 +85,38 @@ func (f *File) look() bool {
 	return err == nil || f.isNew()
 }
 
+// isBelied reports whether the file at the path is another than the one known, although its status is the same.
+func (f *File) isBelied(info source.Info) bool {
+	if !f.weak && f.witness.excerpts == nil {
+		return false
+	}
+	// An inode number may be made up anew at any time, but not while its file is open.
+	if f.opened != nil && info.Inode != f.version.Inode {
+		if held, err := f.opened.Info(); err == nil && held.Inode != info.Inode {
+			return true
+		}
+	}
+	opened, err := f.set.Source.Open(f.Path())
+	if err != nil {
+		return false
+	}
+	defer opened.Close()
+	if f.sampled = time.Now(); f.weak {
+		sample, err := source.Sample(opened, info.Size)
+		if f.clock.Sample == 0 {
+			f.clock.Sample = sample
+		}
+		if err == nil && sample != f.clock.Sample {
+			return true
+		}
+	}
+	return f.witness.isRefutedBy(opened)
+}
+
 // stillFits tells a change of the file's links or attributes, which leaves pending saves valid, from one of its content.
-func (f *File) stillFits(now source.Version) bool {
-	// A large file's fingerprint is of samples, so there its time has to hold too, if saves are at stake.
-	if now.Size != f.version.Size || now.MTime != f.version.MTime && now.Size > journal.WhollyKnown && !f.pending.IsEmpty() {
+func (f *File) stillFits(now source.Version, belied bool) bool {
+	// A large file's fingerprint is of samples, so there all else has to hold too, if saves are at stake.
+	if now.Size != f.version.Size || (belied || now.MTime != f.version.MTime) && now.Size > journal.WhollyKnown && !f.pending.IsEmpty() {
 		return false
 	}
 	fits, err := f.pending.log.Fits()
@@ -90,20 +131,23 @@ func (f *File) noteVersion(now source.Version) {
 	}
 }
 
-// loadClock brings the clock to a state of the file that it may not have seen.
-func (f *File) loadClock() {
+// loadClock brings the clock to a state of the file that it may not have seen, and has not if its status was belied.
+func (f *File) loadClock(now source.State, belied bool) {
 	c := &f.clock
-	if c.Latest != 0 && c.Version.SameContent(f.version) {
-		return
+	if !belied {
+		if c.isSet() && describes(&c.Entry, now) {
+			return
+		}
+		if remembered, ok := f.set.Cache.Get(f.cacheFolder(), f.Name()); ok {
+			c.recall(remembered, now)
+		}
+		if describes(&c.Entry, now) {
+			c.Version = now.Version
+			return
+		}
 	}
-	if remembered, ok := f.set.Cache.Get(f.cacheFolder(), f.Name()); ok {
-		c.recall(remembered, f.version)
-	}
-	if c.Version.SameContent(f.version) {
-		c.Version = f.version
-		return
-	}
-	c.changed(f.version)
+	c.changed(now.Version)
+	c.Sample = now.Sample
 	f.timesChanged()
 }
 
@@ -155,3 +199,12 @@ func (f *File) locked(maxAge time.Duration, do func() error) error {
 
 // Look takes in what other programs have done to the file, however recently that was last done.
 func (f *File) Look() error { return f.locked(fresh, func() error { return nil }) }
+
+// Doubt has the next use of the file look at it, however recently that was last done.
+func (f *File) Doubt() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if !f.checked.IsZero() {
+		f.checked, f.sampled = f.checked.Add(-recent), time.Time{}
+	}
+}

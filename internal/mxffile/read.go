@@ -3,11 +3,13 @@ package mxffile
 import (
 	"io"
 	"io/fs"
+	"math/bits"
 	"strconv"
 	"time"
 
 	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/document"
+	"github.com/mxffs/mxffs/internal/report"
 	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/internal/structural"
 )
@@ -21,6 +23,25 @@ type Stat struct {
 	Writable bool
 	Frames   int64  // about how many a directory of them has
 	Epoch    uint64 // changes when its frames may have, other than by a save of them
+	sum      uint64 // tells apart contents of one size and time
+}
+
+// Stamp is the same for as long as a document's bytes are.
+type Stamp uint64
+
+// AnyStamp is no document's, and asks for the present bytes.
+const AnyStamp Stamp = 0
+
+func (s *Stat) lacks(stamp Stamp) bool { return stamp != AnyStamp && s.Stamp() != stamp }
+
+// Stamp returns the stamp of a document.
+func (s *Stat) Stamp() Stamp {
+	const prime = 0x9e3779b97f4a7c15
+	h := s.sum
+	for _, n := range [...]int64{s.Size, s.Time.UnixNano()} {
+		h = bits.RotateLeft64((h^uint64(n))*prime, 32)
+	}
+	return Stamp(h | 1)
 }
 
 // Stat describes a document or a directory. It reads no media.
@@ -30,11 +51,11 @@ func (f *File) Stat(id document.ID) (s Stat, err error) {
 	if err := f.update(recent); err != nil {
 		return s, err
 	}
-	s = Stat{File: f.info, Time: f.info.MTime, Epoch: f.epoch}
+	s = Stat{File: f.info, Time: f.info.MTime, Epoch: f.state + f.epoch}
 	switch {
 	case id == document.Top:
 	case id == document.Media && !f.isNew():
-		s.Size, s.Time, s.Origin = f.version.Size, time.Unix(0, f.clock.File), document.Whole
+		f.describeMedia(&s)
 	case id.IsDir():
 		if !f.docs().Has(id) {
 			return s, fs.ErrNotExist
@@ -48,9 +69,21 @@ func (f *File) Stat(id document.ID) (s Stat, err error) {
 			return s, err
 		}
 		stored := f.parsed.Stored.MXF
-		s.Size, s.Time, s.Origin, s.Writable = c.Size(), time.Unix(0, f.timeOf(id, &c)), c.Origin, id.IsEditable() && (stored == nil || !stored.Unfinished())
+		f.describe(&s, id, &c)
+		s.Writable = id.IsEditable() && (stored == nil || !stored.Unfinished())
 	}
 	return s, nil
+}
+
+func (f *File) describeMedia(s *Stat) {
+	s.Size, s.Time, s.Origin, s.sum = f.version.Size, time.Unix(0, f.clock.File), document.Whole, f.state
+}
+
+func (f *File) describe(s *Stat, id document.ID, c *document.Content) {
+	s.Size, s.Time, s.Origin, s.sum = c.Size(), time.Unix(0, f.timeOf(id, c)), c.Origin, f.state
+	if c.Origin == document.Made {
+		s.sum = c.Sum // it is in memory, and outlasts a change elsewhere in the file
+	}
 }
 
 func (f *File) timeOf(id document.ID, c *document.Content) int64 {
@@ -82,16 +115,10 @@ func (f *File) List(dir document.ID) (l document.Listing, err error) {
 	return l, err
 }
 
-// ReadAt reads from a document as it is now. Its end is no error.
-func (f *File) ReadAt(id document.ID, into []byte, offset int64) (int, error) {
+// ReadAt reads from a document, and fails with report.ErrStale unless that has the stamp. Its end is no error.
+func (f *File) ReadAt(id document.ID, stamp Stamp, into []byte, offset int64) (n int, err error) {
 	if id == document.Media {
-		// Media is read outside the lock, so that several reads run at once.
-		media, err := f.OpenMedia()
-		if err != nil {
-			return 0, err
-		}
-		defer media.Close()
-		return source.ReadUpTo(media, into, offset)
+		return f.readMedia(stamp, into, offset)
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
@@ -104,9 +131,52 @@ func (f *File) ReadAt(id document.ID, into []byte, offset int64) (int, error) {
 	}
 	if c.Origin == document.Sealed {
 		text, err := f.sealed(id)
-		return copy(into, text[min(offset, int64(len(text))):]), err
+		if err == nil {
+			c, err = f.docs().Find(id) // hashing unlocks the file
+		}
+		if err != nil {
+			return 0, err
+		}
+		n = copy(into, text[min(offset, int64(len(text))):])
+	} else {
+		n, err = c.ReadAt(into, offset)
 	}
-	return c.ReadAt(into, offset)
+	var s Stat
+	if f.describe(&s, id, &c); s.lacks(stamp) || c.Origin == document.Stored && !f.hasHeld(f.opened, offset > 0) {
+		return 0, report.ErrStale
+	}
+	return n, err
+}
+
+// readMedia reads outside the lock, so that several reads run at once.
+func (f *File) readMedia(stamp Stamp, into []byte, offset int64) (int, error) {
+	media, err := f.OpenMedia()
+	if err != nil {
+		return 0, err
+	}
+	defer media.Close()
+	n, err := source.ReadUpTo(media, into, offset)
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	var s Stat
+	if f.describeMedia(&s); s.lacks(stamp) || !f.hasHeld(media, offset > 0) {
+		return 0, report.ErrStale
+	}
+	return n, err
+}
+
+// hasHeld reports whether what has just been read from the stored file was of the state that is known.
+// Where times are weak it takes a sample to tell, which is worth it for a read that continues another.
+func (f *File) hasHeld(from source.File, continued bool) bool {
+	if from == nil {
+		return true
+	}
+	info, err := from.Info()
+	if err != nil || info.Version().SameContent(f.version) && (!f.weak || !continued) {
+		return true
+	}
+	state := f.state
+	return f.update(fresh) == nil && f.state == state
 }
 
 func (f *File) sealed(id document.ID) ([]byte, error) {
@@ -131,9 +201,7 @@ func (f *File) Basis() Basis {
 func (f *File) Read(id document.ID) (text []byte, err error) {
 	err = f.locked(recent, func() error {
 		if text, err = f.text(id); err == nil && id.IsEditable() && f.set.Writable {
-			if f.reads.note(id.Key()); id == document.Header {
-				f.reads.header = text
-			}
+			f.reads.note(id.Key(), text)
 		}
 		return err
 	})
@@ -153,19 +221,30 @@ func (f *File) text(id document.ID) ([]byte, error) {
 	if id == document.Media {
 		return source.ReadFile(f.set.Source, f.Path())
 	}
-	c, err := f.docs().Find(id)
-	switch {
-	case err != nil:
-		return nil, err
-	case c.Origin == document.Sealed:
-		return f.sealed(id)
+	for range maxTries {
+		c, err := f.docs().Find(id)
+		switch {
+		case err != nil:
+			return nil, err
+		case c.Origin == document.Sealed:
+			return f.sealed(id)
+		}
+		if text, err := c.Bytes(); c.Origin != document.Stored || f.hasHeld(f.opened, false) {
+			return text, err
+		}
+		if err := f.update(recent); err != nil {
+			return nil, err
+		}
 	}
-	return c.Bytes()
+	return nil, report.ErrStale
 }
+
+// maxTries is how often a document is read from a file that keeps changing.
+const maxTries = 8
 
 // OpenMedia opens the file itself.
 func (f *File) OpenMedia() (media source.File, err error) {
-	err = f.locked(recent, func() error {
+	err = f.locked(instant, func() error {
 		if media, err = f.set.Source.Open(f.Path()); err == nil && f.pending != nil && f.pending.unwritten {
 			media = patched{media, f.pending.log.Patched(media)}
 		}
@@ -192,7 +271,7 @@ type Summary struct {
 
 // Summarize reads the header metadata, and fails if there is none.
 func (f *File) Summarize() (s Summary, err error) {
-	err = f.locked(fresh, func() error {
+	err = f.locked(instant, func() error {
 		if f.isNew() {
 			return fs.ErrNotExist
 		}

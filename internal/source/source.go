@@ -176,6 +176,8 @@ func Local(r io.ReaderAt) *os.File {
 		return f
 	case localFile:
 		return f.File
+	case interface{ Unwrap() File }:
+		return Local(f.Unwrap())
 	}
 	return nil
 }

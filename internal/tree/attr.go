@@ -4,6 +4,7 @@ import (
 	"io/fs"
 	"time"
 
+	"github.com/mxffs/mxffs/internal/mxffile"
 	"github.com/mxffs/mxffs/internal/source"
 )
 
@@ -15,7 +16,9 @@ type Attr struct {
 	// When it changes, the path names another file.
 	Real  uint64
 	Class Class
-	Epoch uint64 // of a LongTrack: it changes when the frames may have, other than by a save of them
+	Epoch uint64 // of a LongTrack or a Frame: it changes when the frames may have, other than by a save of them
+	// Stamp tells one version from another of a file that the tree makes. It is zero for all else.
+	Stamp mxffile.Stamp
 	// Costly tells that reading the entry may take a pass over media.
 	Costly bool
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/mxffs/mxffs/internal/document"
 	"github.com/mxffs/mxffs/internal/mxffile"
+	"github.com/mxffs/mxffs/internal/report"
 	"github.com/mxffs/mxffs/internal/source"
 )
 
@@ -48,14 +49,14 @@ func (t *Tree) StatAt(at Target) (Attr, error) {
 	}
 	a := attrOf(at.Path, s)
 	if at.ID.IsNumerous() {
-		a.Class, a.Inode = Frame, frameInode(path.Dir(at.Path), at.ID.Number())
+		a.Class, a.Epoch, a.Inode = Frame, s.Epoch, frameInode(path.Dir(at.Path), at.ID.Number())
 	}
 	return a, nil
 }
 
 func attrOf(p string, s mxffile.Stat) Attr {
 	a := Derived(p, s.File, s.Size, s.Time, s.Writable)
-	if a.Costly = s.Origin == document.Sealed; s.Origin == document.Whole {
+	if a.Stamp, a.Costly = s.Stamp(), s.Origin == document.Sealed; s.Origin == document.Whole {
 		a.Real, a.Class = s.File.Inode, Media
 	}
 	return a
@@ -67,7 +68,9 @@ func (t *Tree) statReal(p string) (Attr, error) {
 		if err != nil {
 			info, err = t.Source.Stat(path.Dir(p))
 		}
-		return Derived(p, t.RealAttr(p, info).Info, int64(len(f.Data)), f.MTime, true), err
+		a := Derived(p, t.RealAttr(p, info).Info, int64(len(f.Data)), f.MTime, true)
+		a.Stamp = mxffile.Stamp(document.Checksum(f.Data) | 1)
+		return a, err
 	}
 	switch {
 	case err == nil:
@@ -120,7 +123,7 @@ func (inMemory) Close() error                 { return nil }
 func (t *Tree) ReadAt(p string, into []byte, offset int64) (int, error) {
 	at := t.Find(p)
 	if at.File != nil {
-		return at.File.ReadAt(at.ID, into, offset)
+		return at.File.ReadAt(at.ID, mxffile.AnyStamp, into, offset)
 	}
 	f, err := t.Open(at)
 	if err != nil {
@@ -128,6 +131,30 @@ func (t *Tree) ReadAt(p string, into []byte, offset int64) (int, error) {
 	}
 	defer f.Close()
 	return source.ReadUpTo(f, into, offset)
+}
+
+// ReadStamped is ReadAt for a file that the tree makes. It fails with report.ErrStale unless that has the stamp.
+func (t *Tree) ReadStamped(p string, stamp mxffile.Stamp, into []byte, offset int64) (int, error) {
+	at := t.Find(p)
+	if at.File != nil {
+		return at.File.ReadAt(at.ID, stamp, into, offset)
+	}
+	text, err := t.Read(at)
+	if err != nil {
+		return 0, err
+	}
+	if a, err := t.StatAt(at); err != nil || a.Stamp != stamp {
+		return 0, report.ErrStale
+	}
+	return copy(into, text[min(offset, int64(len(text))):]), nil
+}
+
+// Doubt has the next use of anything look at the source, however recently that was last done.
+func (t *Tree) Doubt() {
+	for _, f := range t.Files.Under(".") {
+		f.Doubt()
+	}
+	t.Catalog.Reset()
 }
 
 // Copy writes the file at p to w, and returns how many bytes that was.

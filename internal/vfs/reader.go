@@ -3,9 +3,13 @@ package vfs
 import (
 	"io/fs"
 	"os"
+	"path"
 	"sync"
+	"sync/atomic"
 
 	"github.com/mxffs/mxffs/internal/document"
+	"github.com/mxffs/mxffs/internal/mxffile"
+	"github.com/mxffs/mxffs/internal/report"
 	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/internal/tree"
 )
@@ -26,17 +30,49 @@ func (r readOnly) Stat() (tree.Attr, error)  { return r.attr, nil }
 // A snapshot is a document opened for reading. A list is made at the first read, since that may mean hashing.
 type snapshot struct {
 	readOnly
-	mu   sync.Mutex
+	mu   sync.Mutex // held while the text is made
 	data []byte
+	made atomic.Pointer[tree.Attr] // of that text, which may be later than the open
 }
 
-func (s *snapshot) ReadAt(p []byte, offset int64) (n int, err error) {
+func (s *snapshot) Stat() (tree.Attr, error) {
+	if a := s.made.Load(); a != nil {
+		return *a, nil
+	}
+	return s.attr, nil
+}
+
+// make reads the text between two looks that agree.
+func (s *snapshot) make() error {
+	a := s.attr
+	for range 8 {
+		data, err := s.v.Read(s.at)
+		if err != nil {
+			return err
+		}
+		now, err := s.v.StatAt(s.at)
+		if err != nil || now.Stamp == a.Stamp {
+			s.data, a.Size = data, int64(len(data))
+			s.made.Store(&a)
+			return nil
+		}
+		a = now
+	}
+	return report.ErrStale
+}
+
+func (s *snapshot) ReadAt(p []byte, offset int64) (int, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.data == nil {
-		s.data, err = s.v.Read(s.at)
+	if s.made.Load() == nil {
+		if err := s.make(); err != nil {
+			return 0, err
+		}
 	}
-	return (&buffer{s.data}).readAt(p, offset), err
+	if int64(len(s.data)) != s.attr.Size {
+		return 0, report.ErrStale // the reader may stop at the size that it was told
+	}
+	return copy(p, s.data[min(offset, int64(len(s.data))):]), nil
 }
 
 func (*snapshot) Close() error   { return nil }
@@ -45,14 +81,7 @@ func (*snapshot) File() *os.File { return nil }
 // IsReady reports whether reading from h takes no longer than the storage does.
 func IsReady(h Handle) bool {
 	s, isSnapshot := h.(*snapshot)
-	if !isSnapshot {
-		return true
-	}
-	if !s.mu.TryLock() {
-		return false
-	}
-	defer s.mu.Unlock()
-	return s.data != nil
+	return !isSnapshot || s.made.Load() != nil
 }
 
 // A mediaFile is an MXF file itself, opened inside its directory.
@@ -67,12 +96,21 @@ func (m mediaFile) ReadAt(p []byte, offset int64) (int, error) {
 func (m mediaFile) Close() error   { return m.file.Close() }
 func (m mediaFile) File() *os.File { return source.Local(m.file) }
 
-// ReadAt reads from the file at p as it is now, without a handle.
-func (v *FS) ReadAt(p string, into []byte, offset int64) (int, error) {
-	if n, ok := v.Book.Notice(p); ok {
-		return (&buffer{n.Text}).readAt(into, offset), nil
+// Stored returns the file of the source that h reads, which others may change meanwhile, or nil.
+func Stored(h Handle) source.File {
+	if m, ok := h.(mediaFile); ok {
+		return m.file
 	}
-	return v.Tree.ReadAt(p, into, offset)
+	if file := h.File(); file != nil {
+		return source.FileOf(file)
+	}
+	return nil
+}
+
+// IsDrafted reports whether a writer of the real file at p gets a private copy of it.
+func (v *FS) IsDrafted(p string) bool {
+	info, err := v.Source.Stat(p)
+	return err == nil && (v.Lists.IsDocument(p, info) || mxffile.HasName(path.Base(p)))
 }
 
 // Epoch returns a number that changes when a LongTrack's frames may have, other than by a save of them.
@@ -88,14 +126,20 @@ func (v *FS) Epoch(p string) uint64 {
 func (v *FS) openToRead(at tree.Target, a tree.Attr) (Handle, error) {
 	if at.ID == document.Media {
 		file, err := at.File.OpenMedia()
+		if now, err := v.StatAt(at); err == nil {
+			a = now // opening has looked at the file
+		}
 		return mediaFile{readOnly{v, at, a}, file}, err
 	}
 	s := &snapshot{readOnly: readOnly{v, at, a}}
-	var err error
 	if n, ok := v.Book.Notice(at.Path); ok {
-		s.data = n.Text
+		s.data, s.attr.Size = n.Text, int64(len(n.Text))
+		s.made.Store(&s.attr)
 	} else if !a.Costly {
-		s.data, err = v.Read(at)
+		if err := s.make(); err != nil {
+			return nil, err
+		}
+		s.attr = *s.made.Load()
 	}
-	return s, err
+	return s, nil
 }

@@ -1,0 +1,137 @@
+//go:build unix
+
+package fs
+
+import (
+	"errors"
+	iofs "io/fs"
+	"slices"
+	"time"
+
+	"github.com/hanwen/go-fuse/v2/fuse"
+
+	"github.com/mxffs/mxffs/internal/report"
+	"github.com/mxffs/mxffs/internal/source"
+	"github.com/mxffs/mxffs/internal/vfs"
+)
+
+// minSplice is the size from which splicing a real file's pages costs less than copying them.
+const minSplice = 32 << 10
+
+func (f *fileSystem) Read(cancel <-chan struct{}, in *fuse.ReadIn, buffer []byte) (fuse.ReadResult, fuse.Status) {
+	buffer = buffer[:min(len(buffer), int(in.Size))]
+	if f.ended.Load() {
+		return nil, errEnded
+	}
+	if h := f.file(in.Fh); h != nil {
+		return f.readOpen(h, cancel, in, buffer)
+	}
+	node, p := f.node(in.NodeId)
+	n, err := 0, report.ErrStale
+	switch {
+	case p == "":
+	case node.stamp == 0:
+		n, err = f.readReal(node, p, buffer, int64(in.Offset))
+	default:
+		if in.Offset == 0 {
+			f.asked(node)
+			f.missed(node)
+		}
+		n, err = f.tree.ReadStamped(p, node.stamp, buffer, int64(in.Offset))
+	}
+	if errors.Is(err, iofs.ErrNotExist) || errors.Is(err, source.ErrNotRegular) {
+		err = report.ErrStale
+	}
+	if errors.Is(err, report.ErrStale) && node != nil {
+		f.retire(node)
+	}
+	return fuse.ReadResultData(buffer[:n]), f.status(p, err)
+}
+
+// readReal reads a real file that the kernel has not opened.
+func (f *fileSystem) readReal(n *node, p string, into []byte, offset int64) (int, error) {
+	file, err := f.tree.Source.Open(p)
+	if err != nil {
+		return 0, err
+	}
+	defer file.Close()
+	f.mu.RLock()
+	pin := n.pin
+	f.mu.RUnlock()
+	if pin == nil {
+		return 0, report.ErrStale // the node was of no regular file
+	}
+	size, readErr := source.ReadUpTo(file, into, offset)
+	info, err := file.Info()
+	if err = errors.Join(readErr, err); err != nil {
+		return 0, err
+	}
+	same := info.Inode == n.real && pin.Admits(info)
+	if same {
+		same, err = pin.Matches(file, info.Size)
+	}
+	if err == nil && !same {
+		return 0, report.ErrStale
+	}
+	return size, err
+}
+
+func (f *fileSystem) readOpen(h *handle, cancel <-chan struct{}, in *fuse.ReadIn, buffer []byte) (fuse.ReadResult, fuse.Status) {
+	if f.direct && in.Offset == 0 && h.File() == nil && !vfs.IsReady(h.Handle) && !awaitContent(h, cancel) {
+		return nil, fuse.EINTR
+	}
+	if isForCache(in) && !f.mayFillPages(h) {
+		return nil, f.status(h.path, report.ErrStale)
+	}
+	h.begun.Store(true)
+	// A splice takes place after the check. The read that reaches the end is checked afterwards, for all of them.
+	if file := h.File(); len(buffer) >= minSplice && file != nil {
+		if info, err := source.Describe(file); err == nil && int64(in.Offset)+int64(len(buffer)) < info.Size {
+			if err := f.verify(h, true); err != nil {
+				return nil, f.status(h.path, err)
+			}
+			return fuse.ReadResultFd(file.Fd(), int64(in.Offset), len(buffer)), fuse.OK
+		}
+	}
+	n, err := h.ReadAt(buffer, int64(in.Offset))
+	if err == nil {
+		err = f.verify(h, true)
+	}
+	return fuse.ReadResultData(buffer[:n]), f.status(h.path, err)
+}
+
+// mayFillPages reports whether an open file has the content that its node stands for.
+func (f *fileSystem) mayFillPages(h *handle) bool {
+	if h.writes {
+		return true
+	}
+	a, err := h.Stat()
+	f.mu.RLock()
+	defer f.mu.RUnlock()
+	n := h.node
+	return err == nil && n.isFile(&a) && n.stamp == a.Stamp &&
+		(n.stamp == 0 || !slices.ContainsFunc(n.open, func(other *handle) bool { return other.writes }))
+}
+
+// awaitContent waits for a document that takes long to make, such as a list with
+// the hash of a large file. It reports false if the reader is interrupted; the work goes on.
+func awaitContent(h *handle, cancel <-chan struct{}) bool {
+	made := make(chan struct{})
+	go func() {
+		defer close(made)
+		defer func() { _ = recover() }() // the read that follows meets the same fault, and reports it
+		_, _ = h.ReadAt(nil, 0)
+	}()
+	// Any signal interrupts, Go's own included, so short waits ignore that.
+	select {
+	case <-made:
+		return true
+	case <-time.After(time.Second):
+	}
+	select {
+	case <-made:
+		return true
+	case <-cancel:
+		return false
+	}
+}
