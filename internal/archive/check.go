@@ -38,6 +38,8 @@ type audit struct {
 	files    []string // MXF files
 	packages []catalog.Holder
 	archived []string // directories of MXF files, in an archive
+	// missed holds what an asset map has against each of those that lacks its media.
+	missed map[string]delivery.Finding
 
 	mu     sync.Mutex
 	found  Report
@@ -52,7 +54,7 @@ type hashResult struct {
 // Check examines every MXF file and package in the source, which may be an
 // archive. It trusts no cache, and counts the bytes that it hashes to meter.
 func Check(t *tree.Tree, meter report.Meter) Report {
-	a := &audit{Tree: t, meter: meter, hashes: map[string]hashResult{}}
+	a := &audit{Tree: t, meter: meter, hashes: map[string]hashResult{}, missed: map[string]delivery.Finding{}}
 	a.found.Errors, a.found.Warnings = []delivery.Finding{}, []delivery.Finding{}
 	if t.Only != "" {
 		a.files = []string{t.Only}
@@ -143,6 +145,9 @@ func (a *audit) lacksMedia(p string) bool {
 	return err == nil && info.Mode.IsDir() && mxffile.HasName(path.Base(p)) && a.size(source.Join(p, path.Base(p))) == 0
 }
 
+// isBare reports whether checkArchived will say that p lacks its media.
+func (a *audit) isBare(p string) bool { return a.lacksMedia(p) && slices.Contains(a.archived, p) }
+
 func (a *audit) wantedHashes() []string {
 	sizes := map[string]int64{}
 	for _, pkg := range a.packages {
@@ -225,8 +230,10 @@ func (a *audit) checkPackage(pkg catalog.Holder) {
 		return track, err
 	}
 	for _, f := range pkg.Check(hash, track) {
-		// An archive made without media says so once, in checkArchived.
-		if f.File = path.Join(pkg.Dir, f.File); !a.lacksMedia(f.File) {
+		// An archive made without media says so once for each file, in checkArchived.
+		if name, isMissing := strings.CutSuffix(f.Message, " is missing"); isMissing && a.isBare(path.Join(pkg.Dir, name)) {
+			a.missed[path.Join(pkg.Dir, name)] = f
+		} else if f.File = path.Join(pkg.Dir, f.File); !a.lacksMedia(f.File) {
 			a.add(f)
 		}
 	}
@@ -265,7 +272,11 @@ func (a *audit) checkListed(p string) {
 // checkArchived holds an archived file's documents against the file.
 func (a *audit) checkArchived(dir string) {
 	if a.lacksMedia(dir) {
-		a.warn(dir, "the archive has this file's documents but not its media, so its hash cannot be checked")
+		f := delivery.Finding{Severity: delivery.Warning, File: dir, Message: "the archive has this file's documents but not its media, so its hash cannot be checked"}
+		if missed, isListed := a.missed[dir]; isListed {
+			f.Severity, f.Clause = missed.Severity, missed.Clause
+		}
+		a.add(f)
 		return
 	}
 	r := &telling{noted: a.warn, changed: func(p, _ string) { a.warn(p, "differs from the archived MXF file; import would apply it as an edit") }}

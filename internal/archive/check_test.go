@@ -2,6 +2,7 @@ package archive_test
 
 import (
 	"bytes"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -34,9 +35,17 @@ func TestCheckPassesTheSampleAndItsArchive(t *testing.T) {
 	}
 }
 
-func TestCheckSaysThatAnArchiveLacksItsMedia(t *testing.T) {
-	if found := check(t, exported(t, testenv.Delivery(t), false)); found.Files != 0 || !says(found.Warnings, "sound.mxf", "not its media") {
+func TestCheckSaysOnceThatAnArchiveLacksAFilesMedia(t *testing.T) {
+	archived := exported(t, testenv.Delivery(t), false)
+	if found := check(t, archived); found.Files != 0 || len(found.Errors) != 4 || len(found.Warnings) > 0 || !says(found.Errors, "sound.mxf", "not its media") {
 		t.Errorf("%+v", found)
+	}
+	must(t, os.RemoveAll(filepath.Join(archived, "sound.mxf")))
+	if found := check(t, archived); len(found.Errors) != 4 || !says(found.Errors, "ASSETMAP.xml", "sound.mxf is missing") {
+		t.Errorf("without one file's documents too: %+v", found)
+	}
+	if found := check(t, exported(t, filepath.Join(testenv.Delivery(t), "isxd.mxf"), false)); len(found.Errors) > 0 || !says(found.Warnings, "isxd.mxf", "not its media") {
+		t.Errorf("outside a package: %+v", found)
 	}
 }
 
