@@ -57,7 +57,7 @@ func changesAt(given string) (entries []*history.Entry, folder string, err error
 	if err != nil {
 		return nil, "", err
 	}
-	if entries, err = history.Open(stateDir("history"), history.Options{}).Find(local); err != nil {
+	if entries, err = openHistory(history.DefaultAge).Find(local); err != nil {
 		return nil, "", err
 	}
 	if len(entries) == 0 {
