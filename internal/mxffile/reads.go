@@ -94,6 +94,9 @@ func (r *reads) isStale(key document.Key, saved, now []byte) bool {
 		put(&r.warned, key, true)
 		return true
 	}
+	if !seen {
+		return false // nobody edits it; whole tracks are saved so
+	}
 	if !wasReplaced && now != nil {
 		put(&r.replaced, replacement{key, sum}, r.changes)
 	}
