@@ -45,6 +45,7 @@ type partFields struct {
 	Before, After state
 	// Extents is the offset of the record of shared extents, which that of the other bytes follows. It is zero if no byte changed.
 	Extents        int64
+	Written        uint64  // see writtenSum
 	Found          version // of the file when the part was recorded
 	Mode, UID, GID uint32
 	Owned, IsMXF   bool
@@ -251,6 +252,9 @@ func (p *part) back(after collage, file io.ReaderAt, size int64) (collage, error
 	}
 	if err != nil || table.kind != kindExtents || kept.kind != kindBytes || unshared(Content{Size: p.Before.Size}, extents).size() != kept.length {
 		return nil, errDamaged
+	}
+	if written, err := writtenSum(after.content(p.After), extents); err != nil || written != p.Written {
+		return nil, cmp.Or(err, errChanged)
 	}
 	return rejoin(after, extents, kept, p.Before.Size), nil
 }

@@ -139,6 +139,14 @@ func TestALargeFileIsRefusedByItsTimes(t *testing.T) {
 	}
 }
 
+func TestUndoTakesAwayOnlyBytesThatAreStillOurs(t *testing.T) {
+	f := largeFile(t)
+	f.commit(f.patch(unsampled, "ours"))
+	f.must(os.Chmod(f.path(f.name), 0o600)) // which explains the time of status change
+	f.tamper(f.name, unsampled+1)
+	f.refuses(".", 1, "something else has changed it")
+}
+
 func TestUndoStopsAtAnotherProgramsWriteBetweenTwoChanges(t *testing.T) {
 	f := largeFile(t)
 	f.commit(f.patch(100, "one"))

@@ -59,6 +59,9 @@ func (d *draft) add(given Part) (err error) {
 	if err != nil {
 		return err
 	}
+	if p.Written, err = writtenSum(given.After, extents); err != nil {
+		return err
+	}
 	kept := unshared(given.Before, extents)
 	d.parts, d.bulk = append(d.parts, p), append(d.bulk, []outgoing{extentsRecord(extents), {kindBytes, Content{&kept, kept.size()}}})
 	return nil

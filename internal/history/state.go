@@ -57,3 +57,22 @@ func stateOf(c Content) (state, error) {
 	s.Sum = digest.Sum64()
 	return s, nil
 }
+
+// writtenSum covers what a change wrote, which a large file's own sum may miss. It is zero for a small file.
+// Those are the bytes that an undo takes away, so it has to know that they are still ours.
+func writtenSum(after Content, shared []Extent) (uint64, error) {
+	if after.Size <= whollyKnown {
+		return 0, nil
+	}
+	places := make([]Extent, len(shared))
+	for i, e := range shared {
+		places[i] = Extent{e.After, e.After, e.Length}
+	}
+	places, err := ordered(places, after.Size, after.Size)
+	if err != nil {
+		return 0, err
+	}
+	written := unshared(after, places)
+	s, err := stateOf(Content{&written, written.size()})
+	return s.Sum, err
+}
