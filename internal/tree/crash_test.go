@@ -15,8 +15,10 @@ import (
 	"sync/atomic"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/mxffs/mxffs/internal/document"
+	"github.com/mxffs/mxffs/internal/history"
 	"github.com/mxffs/mxffs/internal/lists"
 	"github.com/mxffs/mxffs/internal/report"
 	. "github.com/mxffs/mxffs/internal/tree"
@@ -54,9 +56,17 @@ var commits = []struct {
 		makeNew,
 		put("a.mxf/frames/000000.xml", sample.Frame(0)), put("a.mxf/frames/000001.xml", sample.Frame(1)), flush,
 	}},
-	{"CPL saved", smallPackage, false, []step{durably(lists.CPL, "<ContentTitle>", "<ContentTitle>one ")}},
-	{"loose files packaged", loose, false, []step{durably(lists.CPL, "<ContentTitle>", "<ContentTitle>one ")}},
+	{"CPL saved", smallPackage, false, []step{retitle}},
+	{"loose files packaged", loose, false, []step{retitle}},
 	{"reissue", smallPackage, false, []step{reissue}},
+	{"file received", func(t testing.TB) string { return testenv.QuickDir(t) }, false, []step{makeNew, receive(track(4))}},
+	{"file replaced, then undone", smallPackage, false, []step{replaceFile, undo}},
+	{"list renamed, then undone", smallPackage, false, []step{move(lists.CPL, "playlist.xml"), undo}},
+	{"lists removed, then undone", loose, false, []step{retitle, removeLists, undo}},
+	{"undone in place, and redone", loose, false, []step{rename, undo, undo}},
+	{"undone in place, with lists", smallPackage, false, []step{rename, flush, undo}},
+	{"rebuild undone, with lists", smallPackage, false, []step{editFrame, flush, undo}},
+	{"removal of a frame undone", loose, false, []step{remove("a.mxf/frames/000003.xml"), flush, undo}},
 }
 
 var meaning = regexp.MustCompile(`<(PackageName|ContentTitle)>[^<]{0,40}|mxffs reissue`)
@@ -87,6 +97,33 @@ type trial struct {
 	start   image
 	states  []string
 	dir     string
+	history string
+}
+
+// reset gives the folder and the history the contents of two images.
+func (tr *trial) reset(source, changes image) {
+	source.write(tr.t, tr.dir)
+	changes.write(tr.t, filepath.Join(tr.history, "v1"))
+}
+
+// recording returns the trial's options, with the history as a new process finds it.
+func (tr *trial) recording(before func(journal.Op) error) Options {
+	o := tr.options
+	o.History = history.Open(tr.history, history.Options{Age: time.Hour, Before: before})
+	return o
+}
+
+// verifyHistory wants the history to lead back to the very bytes of the start, whatever has happened.
+func (tr *trial) verifyHistory(what string) {
+	o := tr.options
+	store := tr.recording(nil).History
+	changes, err := store.Find(tr.dir)
+	if len(changes) > 0 {
+		_, err = Undo{Options: o, Store: store, Path: tr.dir, From: changes[len(changes)-1].Change}.Run()
+	}
+	if now := imageOf(tr.t, tr.dir); err != nil || now.digest() != tr.start.digest() {
+		tr.t.Fatalf("%s: undoing %d changes leaves %v, not as at the start: %v", what, len(changes), slices.Sorted(maps.Keys(now)), err)
+	}
 }
 
 // verify recovers the folder, and wants the state after the acknowledged steps or after the one under way.
@@ -100,7 +137,7 @@ func (tr *trial) verify(what string, acknowledged int) {
 	if viewer.Close(); !slices.Contains(allowed, shown) || imageOf(t, tr.dir).digest() != before {
 		t.Fatalf("%s: a read-only tree wrote, or shows\n%s\nwant one of %q", what, shown, allowed)
 	}
-	tree, err := Open(tr.dir, tr.options)
+	tree, err := Open(tr.dir, tr.recording(nil))
 	must(t, err)
 	defer tree.Close()
 	tree.Sync()
@@ -119,6 +156,8 @@ func (tr *trial) verify(what string, acknowledged int) {
 	if pkg, _ := delivery.Load(os.DirFS(tr.dir)); tr.start[lists.PKL] != nil && (pkg == nil || !pkg.Holds("a.mxf")) {
 		t.Fatalf("%s: the package is gone", what)
 	}
+	tree.Close()
+	tr.verifyHistory(what)
 }
 
 func eachCommit(t *testing.T, run func(tr *trial, steps []step) (points int)) {
@@ -128,15 +167,15 @@ func eachCommit(t *testing.T, run func(tr *trial, steps []step) (points int)) {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			tr := &trial{t: t, options: writable(t), dir: filepath.Join(testenv.QuickDir(t), "source"), start: imageOf(t, c.source(t))}
-			tr.options.NoStamp = c.noStamp
-			tr.start.write(t, tr.dir)
-			tree := open(t, tr.dir, tr.options)
+			tr.options.NoStamp, tr.history = c.noStamp, testenv.QuickDir(t)
+			tr.reset(tr.start, nil)
+			tree := open(t, tr.dir, tr.recording(nil))
 			tr.states = []string{stateOf(t, tree)}
 			for _, s := range c.steps {
 				must(t, s(tree))
 				tr.states = append(tr.states, stateOf(t, tree))
 			}
-			if tree.Close(); tr.states[0] == tr.states[1] && tr.states[1] == tr.states[len(tr.states)-1] {
+			if tree.Close(); len(slices.Compact(slices.Clone(tr.states))) == 1 {
 				t.Fatal("the steps change nothing that the test can see")
 			}
 			points := run(tr, c.steps)
@@ -147,8 +186,8 @@ func eachCommit(t *testing.T, run func(tr *trial, steps []step) (points int)) {
 }
 
 // play runs steps on a fresh copy until one fails, and kills the tree.
-func (tr *trial) play(steps []step, acknowledged *int, before func(journal.Op) error) {
-	o := tr.options
+func (tr *trial) play(steps []step, acknowledged *int, before, beforeHistory func(journal.Op) error) {
+	o := tr.recording(beforeHistory)
 	o.BeforeWrite = before
 	tree, err := Open(tr.dir, o)
 	must(tr.t, err)
@@ -165,15 +204,16 @@ func TestEveryWriteMayFail(t *testing.T) {
 			for _, forGood := range []bool{false, true} {
 				var n, acknowledged int
 				var failed journal.Op
-				tr.start.write(tr.t, tr.dir)
-				tr.play(steps, &acknowledged, func(op journal.Op) error {
+				fail := func(op journal.Op) error {
 					if n++; n == failing+1 {
 						failed = op
 					} else if n <= failing || !forGood {
 						return nil
 					}
 					return syscall.EIO
-				})
+				}
+				tr.reset(tr.start, nil)
+				tr.play(steps, &acknowledged, fail, fail)
 				if reached = n > failing; reached {
 					tr.verify(fmt.Sprintf("operation %d, %s of %s, failing (for good: %v)", failing, failed.Kind, failed.Name, forGood), acknowledged)
 					points++
@@ -188,28 +228,34 @@ func TestPowerMayFailAtAnyMoment(t *testing.T) {
 	eachCommit(t, func(tr *trial, steps []step) int {
 		type cut struct {
 			image
+			history      image
 			what         string
 			acknowledged int
 		}
 		var acknowledged int
 		cuts := map[[32]byte]cut{}
-		tr.start.write(tr.t, tr.dir)
+		tr.reset(tr.start, nil)
 		model := newPowerModel(tr.t, tr.dir)
 		look := func(op journal.Op) error {
 			model.observe()
+			changes := imageOf(tr.t, filepath.Join(tr.history, "v1"))
 			for _, im := range model.images() {
-				// Where the same image can be found later, more has been promised of it.
-				cuts[im.digest()] = cut{im, fmt.Sprintf("cut before %s of %s, leaving %v", op.Kind, op.Name, slices.Sorted(maps.Keys(im))), acknowledged}
+				// Where the same image can be found later, more has been promised of it. Where it is first found, the history knows least.
+				known := changes
+				if earlier, ok := cuts[im.digest()]; ok {
+					known = earlier.history
+				}
+				cuts[im.digest()] = cut{im, known, fmt.Sprintf("cut before %s of %s, leaving %v", op.Kind, op.Name, slices.Sorted(maps.Keys(im))), acknowledged}
 			}
 			model.previous = op
 			return nil
 		}
-		tr.play(steps, &acknowledged, look)
+		tr.play(steps, &acknowledged, look, nil)
 		if err := look(journal.Op{Kind: "the end"}); err != nil || acknowledged != len(steps) {
 			tr.t.Fatal(errors.Join(err, errors.New("a step failed")))
 		}
 		for _, c := range cuts {
-			c.write(tr.t, tr.dir)
+			tr.reset(c.image, c.history)
 			tr.verify(c.what, c.acknowledged)
 		}
 		return len(cuts)
