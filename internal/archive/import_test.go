@@ -10,8 +10,10 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/mxffs/mxffs/internal/archive"
+	"github.com/mxffs/mxffs/internal/history"
 	"github.com/mxffs/mxffs/internal/sample"
 	"github.com/mxffs/mxffs/internal/testenv"
 	"github.com/mxffs/mxffs/internal/tree"
@@ -109,5 +111,26 @@ func TestImportNamesABadDocumentAndGoesOn(t *testing.T) {
 	_, err := importing(archived, dir, false)
 	if !strings.Contains(fmt.Sprint(err), "isxd.mxf/frames/000001.xml:1:") || !bytes.Contains(testenv.Read(t, dir, "subtitles.mxf"), []byte(">Later<")) {
 		t.Error(err)
+	}
+}
+
+func TestAnImportIsOneChange(t *testing.T) {
+	dir, store := testenv.Delivery(t), history.Open(testenv.QuickDir(t), history.Options{Age: time.Hour})
+	archived, original := exported(t, dir, false), testenv.Copy(t, dir)
+	testenv.Write(t, sample.Frame(77), archived, "isxd.mxf/frames/000001.xml")
+	testenv.Write(t, []byte(`<tt xmlns="http://www.w3.org/ns/ttml">Later</tt>`), archived, "subtitles.mxf/timed-text.xml")
+	testenv.Write(t, []byte("new"), archived, "notes.txt")
+	i := archive.Import{Changed: func(string, string) {}, Noted: func(string, string) {}}
+	i.History = store
+	must(t, errors.Join(i.Run(archived, dir)...))
+	done, err := tree.Undo{Store: store, Path: dir}.Run()
+	must(t, err)
+	if names := testenv.Names(t, dir); len(done.Files) < 4 || !slices.Equal(names, testenv.Names(t, original)) {
+		t.Fatalf("undoing %v leaves %v", done.Files, names)
+	}
+	for _, name := range testenv.Names(t, dir) {
+		if !bytes.Equal(testenv.Read(t, dir, name), testenv.Read(t, original, name)) {
+			t.Errorf("%s differs", name)
+		}
 	}
 }

@@ -10,23 +10,31 @@ import (
 	"github.com/mxffs/mxffs/internal/source"
 )
 
-// isSpelled reports whether there is an entry with exactly this path, letter case included.
-func (d *Disk) isSpelled(name string) bool {
-	for ; name != "."; name = path.Dir(name) {
-		entries, err := d.Folder.ReadDir(path.Dir(name))
-		if err != nil {
-			return d.exists(name)
-		}
-		if !slices.ContainsFunc(entries, func(e source.Entry) bool { return e.Name == path.Base(name) }) {
-			return false
-		}
+// Spelling returns the path of an entry as the folders list it, which differs only where the source ignores letter case.
+func (d *Disk) Spelling(name string) string {
+	// Listing a large folder takes long, and most sources know no other spelling.
+	other := strings.ToUpper(name)
+	if other == name {
+		other = strings.ToLower(name)
 	}
-	return true
+	if other == name || !d.exists(other) {
+		return name
+	}
+	spelled := "."
+	for part := range strings.SplitSeq(name, "/") {
+		entries, _ := d.Folder.ReadDir(spelled) // then the name stays as it is
+		exact := slices.ContainsFunc(entries, func(e source.Entry) bool { return e.Name == part })
+		if i := slices.IndexFunc(entries, func(e source.Entry) bool { return strings.EqualFold(e.Name, part) }); !exact && i >= 0 && d.exists(source.Join(spelled, part)) {
+			part = entries[i].Name
+		}
+		spelled = source.Join(spelled, part)
+	}
+	return spelled
 }
 
 // IsRespelling reports whether two paths differ, and lead to one entry because the source ignores letter case.
 func (d *Disk) IsRespelling(from, to string) bool {
-	return from != to && strings.EqualFold(from, to) && d.exists(from) && d.exists(to) && (!d.isSpelled(to) || !d.isSpelled(from))
+	return from != to && strings.EqualFold(from, to) && d.Spelling(from) == d.Spelling(to)
 }
 
 // stopover is where an entry stands while it is respelled. It is not hidden, so that it is found after a crash.

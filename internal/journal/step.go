@@ -81,7 +81,7 @@ func (d *Disk) inspect(name string, own *Log, writes []Write) (sum []byte, writt
 // isTaken tells from the disk whether a step has been taken. If neither that nor the opposite holds, the error is ErrForeign.
 func (d *Disk) isTaken(s *step, own *Log) (bool, error) {
 	if s.kind == kindMove {
-		waits := d.exists(s.name) && (!strings.EqualFold(s.name, s.to) || d.isSpelled(s.name))
+		waits := d.exists(s.name) && (!strings.EqualFold(s.name, s.to) || d.Spelling(s.name) != s.to)
 		if !waits && !d.exists(s.to) && !d.exists(stopover(s.to)) {
 			return false, ErrForeign
 		}

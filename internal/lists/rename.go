@@ -19,6 +19,9 @@ var ErrLeaves = fmt.Errorf("the package's lists name it, so it cannot be moved o
 // losing returns the packages around p that list it, or something in it.
 func (l *Lists) losing(p string) (found []catalog.Holder) {
 	l.Catalog.Touch(path.Dir(p))
+	if found = l.Catalog.Holders(p); found != nil {
+		return found
+	}
 	for dir := p; dir != "."; {
 		dir = path.Dir(dir)
 		pkg, _ := l.Catalog.Package(dir) // check reports lists that cannot be read

@@ -41,7 +41,7 @@ func (f *File) begin() error {
 			return err
 		}
 		f.foreign = false
-		f.set.Book.Log.Warn("a journal that does not belong to the file was set aside", "file", f.Path(), "journal", aside)
+		f.set.Book.Add(report.Problem{Path: f.Path(), Kind: report.Warning, Message: "a journal that does not belong to the file was set aside", Kept: f.set.Local(aside)})
 	}
 	log, err := disk.Create(f.Path())
 	if err != nil {
@@ -51,6 +51,7 @@ func (f *File) begin() error {
 	if info, err := f.set.Source.Stat(f.Path()); err == nil && !f.isCurrent(info.Version()) || err != nil && f.version.Size != 0 {
 		return errors.Join(report.ErrStale, log.Remove())
 	}
+	f.set.noteUnapplied(f.Path(), nil)
 	f.pending, f.trace = newPending(log, true), journal.Trace{}
 	f.set.mark(f.set.active, f, true)
 	return nil

@@ -8,7 +8,6 @@ import (
 
 	"github.com/mxffs/mxffs/internal/catalog"
 	"github.com/mxffs/mxffs/internal/journal"
-	"github.com/mxffs/mxffs/internal/report"
 	"github.com/mxffs/mxffs/internal/source"
 )
 
@@ -171,9 +170,7 @@ func (f *File) recover() {
 		log.Close()
 	}
 	f.foreign = errors.Is(err, journal.ErrForeign)
-	if err != nil {
-		f.set.Book.Add(report.Problem{Path: f.Path(), Kind: report.Stuck, Message: "the journal was not applied: " + err.Error()})
-	}
+	f.set.noteUnapplied(f.Path(), err)
 	if f.pending == nil {
 		return
 	}

@@ -55,12 +55,13 @@ type registry struct {
 	// together is the change that everything is part of, while a command makes several commits that are undone as one.
 	together atomic.Pointer[history.Change]
 
-	mu       sync.RWMutex // guards all below; nothing is called under it
-	files    map[string]*File
-	active   map[*File]struct{} // those with a journal of ours
-	altered  map[*File]struct{} // those whose times have yet to be cached
-	arriving map[string]int     // paths that are being written
-	open     list.List          // of the files that are parsed, the most recently used first
+	mu        sync.RWMutex // guards all below; nothing is called under it
+	files     map[string]*File
+	active    map[*File]struct{} // those with a journal of ours
+	altered   map[*File]struct{} // those whose times have yet to be cached
+	arriving  map[string]int     // paths that are being written
+	unapplied map[string]error   // why the journal of the file at a path was not taken over
+	open      list.List          // of the files that are parsed, the most recently used first
 }
 
 // MaxOpen bounds the files that are parsed at a time, and with them descriptors and memory.
@@ -106,6 +107,30 @@ func (r *registry) mark(set map[*File]struct{}, f *File, in bool) {
 	}
 }
 
+// noteUnapplied notes why the journal beside a file was not taken over or, with nil, that nothing is wrong with it.
+func (r *registry) noteUnapplied(p string, why error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if delete(r.unapplied, p); why != nil {
+		r.unapplied[p] = why
+	}
+}
+
+// Unapplied returns a problem for each journal that could not be taken over, for as long as it is there.
+func (r *registry) Unapplied() (problems []report.Problem) {
+	r.mu.RLock()
+	unapplied := maps.Clone(r.unapplied)
+	r.mu.RUnlock()
+	for _, p := range slices.Sorted(maps.Keys(unapplied)) {
+		if r.trace(p) == (journal.Trace{}) {
+			r.noteUnapplied(p, nil)
+		} else {
+			problems = append(problems, report.Problem{Path: p, Kind: report.Stuck, Message: "the journal was not applied: " + unapplied[p].Error()})
+		}
+	}
+	return problems
+}
+
 // Active returns the files that have a journal of ours, in order of path.
 func (r *registry) Active() []*File {
 	r.mu.RLock()
@@ -147,6 +172,13 @@ func (r *registry) unuse(f *File) {
 	defer r.mu.Unlock()
 	r.open.Remove(f.place)
 	f.place = nil
+}
+
+func (r *registry) spelling(p string) string {
+	if r.Disk == nil || r.Only != "" {
+		return p
+	}
+	return r.Disk.Spelling(p)
 }
 
 // trace tells the state of a file's journal, and is zero if there is none.

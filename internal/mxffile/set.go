@@ -21,6 +21,7 @@ func NewSet(home Home, o Options) *Set {
 	return &Set{registry{
 		Options: o, Home: home, slots: make(chan struct{}, 4), due: make(chan *File), closing: make(chan struct{}),
 		files: map[string]*File{}, active: map[*File]struct{}{}, altered: map[*File]struct{}{}, arriving: map[string]int{},
+		unapplied: map[string]error{},
 	}}
 }
 
@@ -33,6 +34,10 @@ func (s *Set) Get(p string) *File {
 		if f == nil {
 			if info, err := s.Source.Stat(p); err == nil && !s.Shows(p, info) || err != nil && s.trace(p) == (journal.Trace{}) {
 				return nil
+			}
+			// Two Files for one would both take its journal for their own.
+			if spelled := s.spelling(p); spelled != p {
+				return s.Get(spelled)
 			}
 			f = s.register(p)
 		}
@@ -79,7 +84,7 @@ func (s *Set) Create(p string, access source.Access) (*File, error) {
 }
 
 // Move has rename move an entry of the source, and the files at or under it follow if that reports that it has.
-// Any others among files are the same ones, known under the new name. The caller has claimed and flushed them all.
+// The caller has claimed and flushed them all.
 func (s *Set) Move(files []*File, from, to string, rename func() (moved bool, err error)) error {
 	for _, f := range files {
 		f.mu.Lock()
@@ -90,11 +95,6 @@ func (s *Set) Move(files []*File, from, to string, rename func() (moved bool, er
 		f.unparse() // some sources rename no file that is open, or hide it
 	}
 	moved, err := rename()
-	for _, f := range files {
-		if moved && !source.Under(from, f.Path()) {
-			f.forget()
-		}
-	}
 	for _, f := range files {
 		if moved && !f.gone {
 			s.move(f, to+f.Path()[len(from):])

@@ -31,7 +31,7 @@ import (
 
 func loose(t testing.TB) string { return looseTrack(t, 4) }
 
-// commits holds every kind of commit.
+// commits holds every kind of commit. Steps before a nil one only set the scene, since other rows try them.
 var commits = []struct {
 	name    string
 	source  func(testing.TB) string
@@ -62,11 +62,11 @@ var commits = []struct {
 	{"file received", func(t testing.TB) string { return testenv.QuickDir(t) }, false, []step{makeNew, receive(track(4))}},
 	{"file replaced, then undone", smallPackage, false, []step{replaceFile, undo}},
 	{"list renamed, then undone", smallPackage, false, []step{move(lists.CPL, "playlist.xml"), undo}},
-	{"lists removed, then undone", loose, false, []step{retitle, removeLists, undo}},
-	{"undone in place, and redone", loose, false, []step{rename, undo, undo}},
-	{"undone in place, with lists", smallPackage, false, []step{rename, flush, undo}},
-	{"rebuild undone, with lists", smallPackage, false, []step{editFrame, flush, undo}},
-	{"removal of a frame undone", loose, false, []step{remove("a.mxf/frames/000003.xml"), flush, undo}},
+	{"lists removed, then undone", loose, false, []step{retitle, nil, removeLists, undo}},
+	{"undone in place, and redone", loose, false, []step{rename, nil, undo, undo}},
+	{"undone in place, with lists", smallPackage, false, []step{rename, flush, nil, undo}},
+	{"rebuild undone, with lists", smallPackage, false, []step{editFrame, flush, nil, undo}},
+	{"removal of a frame undone", loose, false, []step{remove("a.mxf/frames/000003.xml"), flush, nil, undo}},
 }
 
 var meaning = regexp.MustCompile(`<(PackageName|ContentTitle)>[^<]{0,40}|mxffs reissue`)
@@ -94,7 +94,9 @@ func stateOf(t testing.TB, tree *Tree) string {
 type trial struct {
 	t       *testing.T
 	options Options
+	origin  image // before any change
 	start   image
+	earlier image // the history at the start
 	states  []string
 	dir     string
 	history string
@@ -113,7 +115,7 @@ func (tr *trial) recording(before func(journal.Op) error) Options {
 	return o
 }
 
-// verifyHistory wants the history to lead back to the very bytes of the start, whatever has happened.
+// verifyHistory wants the history to lead back to the original bytes, whatever has happened.
 func (tr *trial) verifyHistory(what string) {
 	o := tr.options
 	store := tr.recording(nil).History
@@ -121,8 +123,8 @@ func (tr *trial) verifyHistory(what string) {
 	if len(changes) > 0 {
 		_, err = Undo{Options: o, Store: store, Path: tr.dir, From: changes[len(changes)-1].Change}.Run()
 	}
-	if now := imageOf(tr.t, tr.dir); err != nil || now.digest() != tr.start.digest() {
-		tr.t.Fatalf("%s: undoing %d changes leaves %v, not as at the start: %v", what, len(changes), slices.Sorted(maps.Keys(now)), err)
+	if now := imageOf(tr.t, tr.dir); err != nil || now.digest() != tr.origin.digest() {
+		tr.t.Fatalf("%s: undoing %d changes leaves %v, not the original: %v", what, len(changes), slices.Sorted(maps.Keys(now)), err)
 	}
 }
 
@@ -141,7 +143,12 @@ func (tr *trial) verify(what string, acknowledged int) {
 	must(t, err)
 	defer tree.Close()
 	tree.Sync()
-	problems := slices.DeleteFunc(tree.Problems(), func(p report.Problem) bool { return p.Message == document.GapAt(4) || p.Message == document.NoFrames })
+	problems := slices.DeleteFunc(tree.Problems(), func(p report.Problem) bool {
+		if p.Kind == report.Warning && journal.IsIncoming(filepath.Base(p.Kept)) {
+			return os.Remove(p.Kept) == nil // as the warning advises
+		}
+		return p.Message == document.GapAt(4) || p.Message == document.NoFrames
+	})
 	if state := stateOf(t, tree); state != shown || len(problems) > 0 {
 		t.Fatalf("%s: recovery has the problems %v, and gives\n%s\nwhere a read-only tree showed\n%s", what, problems, state, shown)
 	}
@@ -153,7 +160,7 @@ func (tr *trial) verify(what string, acknowledged int) {
 			t.Fatalf("%s: recovery left %s", what, name)
 		}
 	}
-	if pkg, _ := delivery.Load(os.DirFS(tr.dir)); tr.start[lists.PKL] != nil && (pkg == nil || !pkg.Holds("a.mxf")) {
+	if pkg, _ := delivery.Load(os.DirFS(tr.dir)); tr.origin[lists.PKL] != nil && (pkg == nil || !pkg.Holds("a.mxf")) {
 		t.Fatalf("%s: the package is gone", what)
 	}
 	tree.Close()
@@ -166,19 +173,24 @@ func eachCommit(t *testing.T, run func(tr *trial, steps []step) (points int)) {
 	for _, c := range commits {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
-			tr := &trial{t: t, options: writable(t), dir: filepath.Join(testenv.QuickDir(t), "source"), start: imageOf(t, c.source(t))}
+			tr := &trial{t: t, options: writable(t), dir: filepath.Join(testenv.QuickDir(t), "source"), origin: imageOf(t, c.source(t))}
 			tr.options.NoStamp, tr.history = c.noStamp, testenv.QuickDir(t)
-			tr.reset(tr.start, nil)
+			tr.reset(tr.origin, nil)
 			tree := open(t, tr.dir, tr.recording(nil))
+			first := slices.IndexFunc(c.steps, func(s step) bool { return s == nil }) + 1
+			for _, s := range c.steps[:max(first-1, 0)] {
+				must(t, s(tree))
+			}
+			tr.start, tr.earlier = imageOf(t, tr.dir), imageOf(t, filepath.Join(tr.history, "v1"))
 			tr.states = []string{stateOf(t, tree)}
-			for _, s := range c.steps {
+			for _, s := range c.steps[first:] {
 				must(t, s(tree))
 				tr.states = append(tr.states, stateOf(t, tree))
 			}
 			if tree.Close(); len(slices.Compact(slices.Clone(tr.states))) == 1 {
 				t.Fatal("the steps change nothing that the test can see")
 			}
-			points := run(tr, c.steps)
+			points := run(tr, c.steps[first:])
 			total.Add(int64(points))
 			t.Logf("%d points", points)
 		})
@@ -212,7 +224,7 @@ func TestEveryWriteMayFail(t *testing.T) {
 					}
 					return syscall.EIO
 				}
-				tr.reset(tr.start, nil)
+				tr.reset(tr.start, tr.earlier)
 				tr.play(steps, &acknowledged, fail, fail)
 				if reached = n > failing; reached {
 					tr.verify(fmt.Sprintf("operation %d, %s of %s, failing (for good: %v)", failing, failed.Kind, failed.Name, forGood), acknowledged)
@@ -234,7 +246,7 @@ func TestPowerMayFailAtAnyMoment(t *testing.T) {
 		}
 		var acknowledged int
 		cuts := map[[32]byte]cut{}
-		tr.reset(tr.start, nil)
+		tr.reset(tr.start, tr.earlier)
 		model := newPowerModel(tr.t, tr.dir)
 		look := func(op journal.Op) error {
 			model.observe()

@@ -82,6 +82,6 @@ func (t *Tree) status(past []report.Problem) report.Status {
 		pending, stuck := f.Status()
 		s.Pending, s.Problems = append(s.Pending, pending...), append(s.Problems, stuck...)
 	}
-	s.Problems = append(s.Problems, t.Lists.Stuck()...)
+	s.Problems = append(append(s.Problems, t.Files.Unapplied()...), t.Lists.Stuck()...)
 	return s
 }

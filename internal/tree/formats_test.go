@@ -27,6 +27,50 @@ var newFixtures = flag.String("fixtures", "", "write this version's fixtures int
 
 func TestVersion1JournalsAreFinished(t *testing.T) { journalsAreFinished(t, testenv.Fixture(t, "v1")) }
 
+func TestVersion2JournalsAreFinished(t *testing.T) { stepsAreFinished(t, testenv.Fixture(t, "v2")) }
+
+// stepsAreFinished wants each folder, in which a batch has taken its first step, to become like the one beside it.
+func stepsAreFinished(t *testing.T, fixtures string) {
+	for _, name := range []string{"removal", "move", "edit", "install"} {
+		t.Run(name, func(t *testing.T) {
+			dir, want := testenv.Copy(t, filepath.Join(fixtures, "steps-"+name)), imageOf(t, filepath.Join(fixtures, "steps-"+name+"-finished"))
+			if version := imageOf(t, dir)[journal.FolderJournal][15]; version != 2 {
+				t.Errorf("the journal has version %d", version)
+			}
+			if problems := open(t, dir, writable(t)).Close(); len(problems) > 0 || imageOf(t, dir).digest() != want.digest() {
+				t.Errorf("recovery leaves %v, and the problems %v", testenv.Names(t, dir), problems)
+			}
+		})
+	}
+}
+
+func writeStepFixtures(t *testing.T, dir string) {
+	// Each is taken just before the operation that follows its first step.
+	keep := func(name, kind, suffix string, last step, first ...step) {
+		source, o := smallPackage(t), recorded(t)
+		var armed bool
+		var cut image
+		o.BeforeWrite = func(op journal.Op) error {
+			if armed && cut == nil && op.Kind == kind && strings.HasSuffix(op.Name, suffix) {
+				cut = imageOf(t, source)
+			}
+			return nil
+		}
+		tree := open(t, source, o)
+		for _, s := range first {
+			must(t, s(tree))
+		}
+		armed = true
+		must(t, last(tree))
+		cut.write(t, filepath.Join(dir, "steps-"+name))
+		imageOf(t, source).write(t, filepath.Join(dir, "steps-"+name+"-finished"))
+	}
+	keep("removal", "remove", lists.PKL, removeLists)
+	keep("move", "create", "-new", move("a.mxf", "b.mxf"))
+	keep("edit", "write", "a.mxf", undo, rename, flush)
+	keep("install", "close", "-ready", undo, editFrame, flush)
+}
+
 func journalsAreFinished(t *testing.T, fixtures string) {
 	for name, want := range map[string]map[string]string{
 		"pending":     {"a.mxf/header.xml": nameTag + "xxxx", "a.mxf/frames/000001.xml": "longer", "a.mxf/frames/000004.xml": "<Number>4<", "a.mxf/static/9.xml": "<a/>"},
@@ -63,7 +107,7 @@ func TestANewerJournalIsLeftAlone(t *testing.T) {
 	if err := rename(tree); err == nil {
 		t.Error("a save was accepted")
 	}
-	if problems := tree.Close(); !strings.Contains(problems[0].Message, "newer mxffs") || imageOf(t, dir).digest() != before {
+	if problems := tree.Close(); !strings.Contains(problems[len(problems)-1].Message, "newer mxffs") || imageOf(t, dir).digest() != before {
 		t.Error(problems)
 	}
 }
@@ -72,6 +116,8 @@ func TestThisVersionFinishesItsOwnJournals(t *testing.T) {
 	dir := cmp.Or(*newFixtures, filepath.Join(t.TempDir(), "fixtures"))
 	writeFixtures(t, dir)
 	journalsAreFinished(t, dir)
+	writeStepFixtures(t, dir)
+	stepsAreFinished(t, dir)
 }
 
 func writeFixtures(t *testing.T, dir string) {

@@ -12,6 +12,7 @@ import (
 // Rename renames a real entry or an MXF file, once the saves to the files concerned
 // are in them. The asset maps that name it follow. It is for Patiently to repeat.
 func (t *Tree) Rename(from, to string, by *source.User) error {
+	from, to = t.Disk.Spelling(from), path.Join(t.Disk.Spelling(path.Dir(to)), path.Base(to))
 	if err := t.Lists.VetRename(from, to, by); err != nil {
 		return err
 	}
@@ -21,9 +22,6 @@ func (t *Tree) Rename(from, to string, by *source.User) error {
 		t.Files.Get(from) // its journal would stay behind
 	}
 	files := t.Files.Under(from)
-	if t.Disk.IsRespelling(from, to) {
-		files = append(files, t.Files.Under(to)...)
-	}
 	for _, f := range files {
 		defer f.Claim()()
 		if err := t.flushClaimed(f, mxffile.ForSync); errors.Is(err, lists.ErrBusy) {

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/mxffs/mxffs/internal/archive"
+	"github.com/mxffs/mxffs/internal/history"
 	"github.com/mxffs/mxffs/internal/mxffile"
 	"github.com/mxffs/mxffs/internal/report"
 	. "github.com/mxffs/mxffs/internal/tree"
@@ -32,6 +33,13 @@ func looseTrack(t testing.TB, frames int) string {
 // writable returns options under which nothing is flushed until Sync.
 func writable(t testing.TB) Options {
 	return Options{Options: mxffile.Options{Writable: true, Quiet: time.Hour}, KeepDir: testenv.QuickDir(t)}
+}
+
+// recorded is writable, with a history.
+func recorded(t testing.TB) Options {
+	o := writable(t)
+	o.History = history.Open(testenv.QuickDir(t), history.Options{Age: time.Hour})
+	return o
 }
 
 func open(t testing.TB, source string, o Options) *Tree {

@@ -1,0 +1,45 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<AssetMap xmlns="http://www.smpte-ra.org/schemas/429-9/2007/AM">
+  <Id>urn:uuid:0384116f-013f-51c2-b43c-3ecbdf27eaed</Id>
+  <AnnotationText>Sample ISXD</AnnotationText>
+  <Creator>mxffs</Creator>
+  <VolumeCount>1</VolumeCount>
+  <IssueDate>2025-01-01T12:00:00+00:00</IssueDate>
+  <Issuer>mxffs</Issuer>
+  <AssetList>
+    <Asset>
+      <Id>urn:uuid:6fd2a60a-1c3e-5453-9445-0dc4ae451a50</Id>
+      <PackingList>true</PackingList>
+      <ChunkList>
+        <Chunk>
+          <Path>PKL.xml</Path>
+          <VolumeIndex>1</VolumeIndex>
+          <Offset>0</Offset>
+          <Length>988</Length>
+        </Chunk>
+      </ChunkList>
+    </Asset>
+    <Asset>
+      <Id>urn:uuid:2efa49e2-f727-5820-9b5b-416703676351</Id>
+      <ChunkList>
+        <Chunk>
+          <Path>CPL.xml</Path>
+          <VolumeIndex>1</VolumeIndex>
+          <Offset>0</Offset>
+          <Length>3002</Length>
+        </Chunk>
+      </ChunkList>
+    </Asset>
+    <Asset>
+      <Id>urn:uuid:5051bf66-db44-5a60-b2a5-b8d1d5f30dbf</Id>
+      <ChunkList>
+        <Chunk>
+          <Path>a.mxf</Path>
+          <VolumeIndex>1</VolumeIndex>
+          <Offset>0</Offset>
+          <Length>27167</Length>
+        </Chunk>
+      </ChunkList>
+    </Asset>
+  </AssetList>
+</AssetMap>
