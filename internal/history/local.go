@@ -7,6 +7,7 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/mxffs/mxffs/internal/journal"
 	"github.com/mxffs/mxffs/internal/source"
 )
 
@@ -15,6 +16,16 @@ func under(dir, p string) bool {
 	const separator = string(filepath.Separator)
 	rest, found := strings.CutPrefix(p, strings.TrimSuffix(dir, separator))
 	return found && (rest == "" || strings.HasPrefix(rest, separator))
+}
+
+// isRespelling reports whether two names in a folder are one entry's. Inode numbers do not tell: each spelling may have its own.
+func isRespelling(from, to string) bool {
+	folder, err := source.OpenFolder(filepath.Dir(from))
+	if err != nil {
+		return false
+	}
+	defer folder.Close()
+	return filepath.Dir(from) == filepath.Dir(to) && (&journal.Disk{Folder: folder}).IsRespelling(filepath.Base(from), filepath.Base(to))
 }
 
 // A sighting is what stands at one of the user's paths.

@@ -6,7 +6,6 @@ import (
 	"io/fs"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/mxf"
@@ -157,7 +156,7 @@ func (r *Reversal) order() error {
 	}
 	for _, f := range r.Files {
 		// Where case is ignored, a name that differs only in case is the file's own.
-		if there := look(f.MoveTo); f.MoveTo != "" && there.kind != absent && !leaving[f.MoveTo] && (!strings.EqualFold(f.MoveTo, f.Path) || there != look(f.Path)) {
+		if f.MoveTo != "" && look(f.MoveTo).kind != absent && !leaving[f.MoveTo] && !isRespelling(f.Path, f.MoveTo) {
 			return fmt.Errorf("cannot undo the renaming of %s: there is another %s now", f.Path, f.MoveTo)
 		}
 	}
