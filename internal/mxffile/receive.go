@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path"
 	"slices"
@@ -195,7 +196,7 @@ func (f *File) putInPlace(j *job, listed bool, info source.Info) error {
 	}
 	hash := f.clock.Hash
 	f.clock.changed(f.version)
-	f.clock.Hash, f.past, f.generation, f.epoch = hash, document.Past{}, uuid.Nil, f.epoch+1
+	f.clock.Hash, f.past, f.generation, f.state = hash, document.Past{}, uuid.Nil, rand.Uint64()
 	f.pending.held, f.pending.vetted = "", false
 	return err
 }

@@ -116,17 +116,6 @@ func (s *Set) move(f *File, to string) {
 	f.timesChanged()
 }
 
-// Distrust makes the next use of each file look at the source, however recently that was last done.
-func (s *Set) Distrust() {
-	for _, f := range s.Under(".") {
-		f.mu.Lock()
-		if !f.checked.IsZero() { // which stands for never
-			f.checked = time.Now().Add(-recent)
-		}
-		f.mu.Unlock()
-	}
-}
-
 // Due yields the files that want to be flushed, now that their saves have paused.
 func (s *Set) Due() <-chan *File { return s.due }
 

@@ -105,7 +105,7 @@ type trial struct {
 // reset gives the folder and the history the contents of two images.
 func (tr *trial) reset(source, changes image) {
 	source.write(tr.t, tr.dir)
-	changes.write(tr.t, filepath.Join(tr.history, "v1"))
+	changes.write(tr.t, tr.history)
 }
 
 // recording returns the trial's options, with the history as a new process finds it.
@@ -181,7 +181,7 @@ func eachCommit(t *testing.T, run func(tr *trial, steps []step) (points int)) {
 			for _, s := range c.steps[:max(first-1, 0)] {
 				must(t, s(tree))
 			}
-			tr.start, tr.earlier = imageOf(t, tr.dir), imageOf(t, filepath.Join(tr.history, "v1"))
+			tr.start, tr.earlier = imageOf(t, tr.dir), imageOf(t, tr.history)
 			tr.states = []string{stateOf(t, tree)}
 			for _, s := range c.steps[first:] {
 				must(t, s(tree))
@@ -250,7 +250,7 @@ func TestPowerMayFailAtAnyMoment(t *testing.T) {
 		model := newPowerModel(tr.t, tr.dir)
 		look := func(op journal.Op) error {
 			model.observe()
-			changes := imageOf(tr.t, filepath.Join(tr.history, "v1"))
+			changes := imageOf(tr.t, tr.history)
 			for _, im := range model.images() {
 				// Where the same image can be found later, more has been promised of it. Where it is first found, the history knows least.
 				known := changes

@@ -54,12 +54,7 @@ func (t *Tree) flushAll(why mxffile.Urgency) {
 }
 
 // Sync waits until every save so far is in the MXF files and the lists, or cannot be.
-// What is read after it shows all that other programs did before it, an undo among them.
-func (t *Tree) Sync() {
-	t.flushAll(mxffile.ForSync)
-	t.Files.Distrust()
-	t.Catalog.Reset()
-}
+func (t *Tree) Sync() { t.flushAll(mxffile.ForSync) }
 
 // Finish is Sync for the last time: what cannot be applied is kept outside the source. It returns the problems.
 func (t *Tree) Finish() []report.Problem {

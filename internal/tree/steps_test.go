@@ -148,5 +148,6 @@ func undo(t *Tree) error {
 	if _, err := (Undo{Options: t.Options, Store: t.History, Path: t.Name()}).Run(); err != nil {
 		return err
 	}
+	t.Doubt()
 	return flush(t)
 }
