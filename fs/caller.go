@@ -3,10 +3,6 @@
 package fs
 
 import (
-	"os"
-	"strconv"
-	"strings"
-
 	"github.com/hanwen/go-fuse/v2/fuse"
 
 	"github.com/mxffs/mxffs/internal/tree"
@@ -15,12 +11,13 @@ import (
 
 func callerOf(h *fuse.InHeader) vfs.Caller {
 	pid := h.Pid
-	return vfs.Caller{PID: pid, UID: h.Uid, GID: h.Gid, Program: func() string {
-		name, _ := os.ReadFile("/proc/" + strconv.Itoa(int(pid)) + "/comm") // unknown programs count as editors
-		return strings.TrimSpace(string(name))
-	}}
+	return vfs.Caller{
+		PID: pid, UID: h.Uid, GID: h.Gid,
+		Groups:  func() []uint32 { return groupsOf(pid) },
+		Creates: func() (bool, bool) { return isCreating(pid) },
+	}
 }
 
 func (f *fileSystem) statFor(p string, in *fuse.InHeader) (tree.Attr, error) {
-	return f.tree.StatFor(p, callerOf(in))
+	return f.tree.Lookup(p, callerOf(in))
 }

@@ -26,6 +26,7 @@ var errnos = []struct {
 	{mxffile.ErrNotEmpty, syscall.ENOTEMPTY},
 	{vfs.ErrElsewhere, syscall.EXDEV},
 	{source.ErrNotRegular, syscall.ELOOP}, // the name has become a link since it was looked up
+	{source.ErrNoXattr, syscall.Errno(fuse.ENOATTR)},
 	{source.ErrTooLarge, syscall.EFBIG},
 	{iofs.ErrNotExist, syscall.ENOENT},
 	{iofs.ErrExist, syscall.EEXIST},

@@ -3,12 +3,14 @@
 package fs
 
 import (
-	"bytes"
-	"errors"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/hanwen/go-fuse/v2/fuse"
 	"golang.org/x/sys/unix"
+
+	"github.com/mxffs/mxffs/internal/source"
 )
 
 // maxXattr is the most that the kernel passes for an extended attribute, or for their list.
@@ -21,14 +23,6 @@ func give(value, into []byte) (uint32, fuse.Status) {
 	return uint32(copy(into, value)), fuse.OK
 }
 
-func (f *fileSystem) xattr(id uint64, name string, write bool, do func(fd int) error) (string, error) {
-	_, p := f.node(id)
-	if p == "" {
-		return p, errors.ErrUnsupported
-	}
-	return p, f.tree.Xattr(p, name, write, do)
-}
-
 func (f *fileSystem) GetXAttr(cancel <-chan struct{}, in *fuse.InHeader, name string, into []byte) (uint32, fuse.Status) {
 	if in.NodeId == fuse.FUSE_ROOT_ID && isRequest(name) && len(into) == maxXattr {
 		return f.control(cancel, in, Request(name), into)
@@ -37,39 +31,48 @@ func (f *fileSystem) GetXAttr(cancel <-chan struct{}, in *fuse.InHeader, name st
 	if !strings.HasPrefix(name, "user.") {
 		return 0, fuse.Status(unix.ENOTSUP)
 	}
-	var size int
-	p, err := f.xattr(in.NodeId, name, false, func(fd int) (err error) {
-		size, err = unix.Fgetxattr(fd, name, into)
-		return err
-	})
-	if errors.Is(err, errors.ErrUnsupported) {
-		return 0, fuse.ENOATTR
+	p, all, err := f.xattrs(in.NodeId)
+	value, ok := all[name]
+	if err == nil && !ok {
+		err = source.ErrNoXattr
 	}
-	return uint32(max(size, 0)), f.status(p, err)
+	if err != nil {
+		return 0, f.status(p, err)
+	}
+	return give(value, into)
+}
+
+func (f *fileSystem) xattrs(id uint64) (p string, all source.Xattrs, err error) {
+	if _, p = f.node(id); p != "" {
+		all, err = f.tree.Xattrs(p)
+	}
+	return p, all, err
 }
 
 func (f *fileSystem) ListXAttr(_ <-chan struct{}, in *fuse.InHeader, into []byte) (uint32, fuse.Status) {
-	var names []byte
-	p, err := f.xattr(in.NodeId, "", false, func(fd int) error {
-		all := make([]byte, maxXattr)
-		size, err := unix.Flistxattr(fd, all)
-		for name := range bytes.SplitAfterSeq(all[:max(size, 0)], []byte{0}) {
-			if bytes.HasPrefix(name, []byte("user.")) {
-				names = append(names, name...)
-			}
-		}
-		return err
-	})
-	if err != nil && !errors.Is(err, errors.ErrUnsupported) {
+	p, all, err := f.xattrs(in.NodeId)
+	if err != nil {
 		return 0, f.status(p, err)
+	}
+	var names []byte
+	for _, name := range slices.Sorted(maps.Keys(all)) {
+		names = append(append(names, name...), 0)
 	}
 	return give(names, into)
 }
 
+func (f *fileSystem) setXattr(in *fuse.InHeader, name string, value []byte, flags int) fuse.Status {
+	_, p := f.node(in.NodeId)
+	if p == "" {
+		return fuse.Status(unix.ENOTSUP)
+	}
+	return f.status(p, f.tree.SetXattr(p, name, value, flags, callerOf(in)))
+}
+
 func (f *fileSystem) SetXAttr(_ <-chan struct{}, in *fuse.SetXAttrIn, name string, value []byte) fuse.Status {
-	return f.status(f.xattr(in.NodeId, name, true, func(fd int) error { return unix.Fsetxattr(fd, name, value, int(in.Flags)) }))
+	return f.setXattr(&in.InHeader, name, append([]byte{}, value...), int(in.Flags))
 }
 
 func (f *fileSystem) RemoveXAttr(_ <-chan struct{}, in *fuse.InHeader, name string) fuse.Status {
-	return f.status(f.xattr(in.NodeId, name, true, func(fd int) error { return unix.Fremovexattr(fd, name) }))
+	return f.setXattr(in, name, nil, 0)
 }

@@ -109,13 +109,14 @@ func TestOnlyDocumentsReachTheFile(t *testing.T) {
 		cd mnt/isxd.mxf
 		mv header.xml away.xml; has Preface header.xml away.xml; rm away.xml
 		echo scratch > .header.xml.swp; ln -s nobody@host .#header.xml; is "$(readlink .#header.xml)" nobody@host
-		fails 'Permission denied' sh -c 'echo x > descriptor.xml'
+		fails 'Permission denied' bash -c 'echo x > descriptor.xml'
 		fails 'Permission denied' sed -i 's/isxd/other/' info.json
 		fails 'Permission denied' cp ../../src/sound.mxf .
-		rm header.xml; soon test -e header.xml
+		rm header.xml; [ ! -e header.xml ]
 		echo '<a/>' > frames/frame_1.xml
 		cd ../..
 		fails 'frames/frame_1.xml: this name is not part of the file' mxffs sync mnt
+		[ -e mnt/isxd.mxf/header.xml ]
 		fails 'kept in' mxffs unmount mnt
 		has '<a/>' home/.local/state/mxffs/kept/*/isxd.mxf/frames/frame_1.xml
 		diff -r "$SAMPLE" src`)

@@ -14,7 +14,7 @@ import (
 type Holder struct {
 	*delivery.Package
 	Dir string
-	// Path is the file's path from Dir, or "" if the package only plays it, and it lives elsewhere.
+	// Path is the file's path from Dir as the lists spell it, or "" if the package only plays it, and it lives elsewhere.
 	Path string
 }
 
@@ -29,9 +29,15 @@ func (c *Catalog) Holders(p string) (found []Holder) {
 		dir = path.Dir(dir)
 		pkg, _ := c.Package(dir) // check reports lists that cannot be read
 		h := Holder{Package: pkg, Dir: dir}
-		if h.Path = h.Rel(p); pkg != nil && pkg.Holds(h.Path) {
-			found = append(found, h)
+		if pkg == nil {
+			continue
 		}
+		if h.Path = h.Rel(p); !pkg.Holds(h.Path) {
+			if h.Path = pkg.Respelled(h.Path); h.Path == "" || !source.SameEntry(c.source, p, source.Join(dir, h.Path)) {
+				continue
+			}
+		}
+		found = append(found, h)
 	}
 	return found
 }

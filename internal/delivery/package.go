@@ -28,6 +28,9 @@ type Package struct {
 	mapped  map[uuid.UUID][]*xmlio.Element // each asset's entries in the asset map
 	sniffed []string                       // files looked at in the search for packing lists
 
+	folding sync.Once
+	folded  map[string]string // the paths that are held, by their lower case
+
 	mu        sync.Mutex // guards playlists
 	playlists *playlists // nil until wanted
 }
@@ -252,6 +255,31 @@ func (p *Package) Expected(path string, size int64) (Hash, bool) {
 func (p *Package) Holds(path string) bool {
 	return len(p.ids[path]) > 0 || p.packingList(path) != nil || p.assetMap != nil && p.assetMap.path == path ||
 		slices.ContainsFunc(p.unreadable, func(f fault) bool { return f.path == path })
+}
+
+// Roots returns the paths of the asset map and the packing lists, readable or not. Without all of them there is no package.
+func (p *Package) Roots() (paths []string) {
+	if p.assetMap != nil {
+		paths = append(paths, p.assetMap.path)
+	}
+	for _, l := range p.packingLists {
+		paths = append(paths, l.path)
+	}
+	for _, f := range p.unreadable {
+		paths = append(paths, f.path)
+	}
+	return paths
+}
+
+// Respelled returns the path that the package holds which differs from the one given in letter case alone, or "".
+func (p *Package) Respelled(path string) string {
+	p.folding.Do(func() {
+		p.folded = map[string]string{}
+		for _, name := range append(slices.Sorted(maps.Keys(p.ids)), p.Roots()...) {
+			p.folded[strings.ToLower(name)] = name
+		}
+	})
+	return p.folded[strings.ToLower(path)]
 }
 
 // Borrows reports whether a CPL here plays the track file, and it lives in another package.

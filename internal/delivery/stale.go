@@ -18,7 +18,12 @@ var followers = map[string][]string{
 
 // SameButForSeals reports whether two texts are the same list, apart from what
 // follows from the files that it lists. One is then a stale copy of the other, not an edit.
-func SameButForSeals(a, b []byte) bool {
+func SameButForSeals(a, b []byte) bool { return sameList(a, b) }
+
+// SameButForDates is SameButForSeals for synthesized lists, whose own Ids and dates follow from the files too.
+func SameButForDates(a, b []byte) bool { return sameList(a, b, "Id", "IssueDate") }
+
+func sameList(a, b []byte, also ...string) bool {
 	first, err := xmlio.Parse(a)
 	if err != nil {
 		return false
@@ -28,7 +33,7 @@ func SameButForSeals(a, b []byte) bool {
 		return false
 	}
 	skipped, isList := followers[first.Root.Name.Local]
-	return isList && sameApartFrom(first.Root, second.Root, append([]string{"Signer", "Signature"}, skipped...))
+	return isList && sameApartFrom(first.Root, second.Root, slices.Concat([]string{"Signer", "Signature"}, skipped, also))
 }
 
 func sameApartFrom(a, b *xmlio.Element, skipped []string) bool {

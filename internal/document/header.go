@@ -76,6 +76,7 @@ func (header) catchUp(f *File, saved *mxf.Header, s Save) {
 		return
 	}
 	current := f.Header()
+	s.Archived = s.Archived || structural.HasLaterStamp(current, saved)
 	older := f.NoStamp || structural.KeepStamps(current, saved)
 	now, then := structural.Describe(current), structural.Describe(saved)
 	have, described := isxd.Statics(current), isxd.Statics(saved)

@@ -147,6 +147,13 @@ func (info) warnings(f *File, facts structural.Facts) []string {
 	return warnings
 }
 
+// SizeIn returns the size that an archived info.json gives its file, or zero.
+func SizeIn(text []byte) int64 {
+	var s summary
+	_ = json.Unmarshal(text, &s) // what is no info.json gives no size
+	return s.Size
+}
+
 // HadFaultyFrames reports whether an archived info.json warns of its file's frames.
 func HadFaultyFrames(text []byte) bool {
 	var s summary

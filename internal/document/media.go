@@ -1,6 +1,9 @@
 package document
 
-import "io/fs"
+import (
+	"errors"
+	"io/fs"
+)
 
 // media is the MXF file itself, under its own name. It always opens by name, and is listed on request.
 type media struct{}
@@ -19,6 +22,13 @@ func (media) read(f *File, _ place) (Content, error) {
 	if f.IsNew() {
 		return Content{}, fs.ErrNotExist
 	}
-	// A file that cannot be opened still has its name and size.
+	if f.Stored.Bytes == nil {
+		return spanning(Whole, unreadable{errors.Join(f.Stored.Faults()...)}, 0, f.Stored.Size), nil
+	}
 	return spanning(Whole, f.Stored.Bytes, 0, f.Stored.Size), nil
 }
+
+// unreadable stands for a file that cannot be opened, and still has its name and size.
+type unreadable struct{ why error }
+
+func (u unreadable) ReadAt([]byte, int64) (int, error) { return 0, u.why }

@@ -26,7 +26,7 @@ var ownState = map[string]string{
 	"cmd/mxffs/background.go":     "the log",
 	"cmd/mxffs/control.go":        "/proc",
 	"fs/mount.go":                 "/dev/fuse",
-	"fs/node.go":                  "/proc",
+	"fs/caller_linux.go":          "/proc",
 	"internal/cache":              "the cache",
 	"internal/delivery/signer.go": "keys and certificates",
 	"internal/history":            "the history",

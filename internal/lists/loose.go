@@ -172,6 +172,27 @@ func (s *looseState) narrow(file source.Info, shared bool) {
 	}
 }
 
+// closedLike closes the lists to whoever cannot list their folder, since they name its files.
+func (l *Lists) closedLike(dir string, like source.Info) source.Info {
+	if !l.files.Shared || l.Disk == nil {
+		return like
+	}
+	folder, _ := l.Source.Stat(dir) // one that is gone is open to nobody
+	if l.Disk.Folder.HasAccessList(dir) {
+		folder.Mode &^= 0o077
+	}
+	if folder.Mode&0o444 == 0o444 {
+		return like
+	}
+	if like.Mode &^= 0o007; like.GID != folder.GID || folder.Mode&0o040 == 0 {
+		like.Mode &^= 0o070
+	}
+	if like.UID != folder.UID || folder.Mode&0o400 == 0 {
+		like.Mode &^= 0o700
+	}
+	return like
+}
+
 func (l *Lists) hashTracks(dir string, blank []delivery.Track) ([]delivery.Track, error) {
 	tracks := slices.Clone(blank)
 	return tracks, source.InParallel(len(tracks), func(i int) (err error) {
@@ -197,7 +218,7 @@ func (l *Lists) Stat(p string) (mxffile.Stat, error) {
 	}
 	name := path.Base(p)
 	return mxffile.Stat{
-		File: s.like, Size: int64(len(s.blank.Named(name))), Time: time.Unix(0, s.times[name]),
+		File: l.closedLike(path.Dir(p), s.like), Size: int64(len(s.blank.Named(name))), Time: time.Unix(0, s.times[name]),
 		Origin: document.Sealed, Writable: name == CPL || name == PKL,
 	}, nil
 }
@@ -225,4 +246,30 @@ func (l *Lists) Read(p string) (text []byte, err error) {
 		return nil
 	})
 	return bytes.Clone(text), err
+}
+
+// Compare tells whether a text is a copy of the synthesized list at p. It hashes nothing.
+func (l *Lists) Compare(p string, text []byte) (likeness mxffile.Likeness) {
+	name := path.Base(p)
+	_ = l.withLoose(path.Dir(p), func(f *looseFolder) error { // a folder without lists has no copies of them
+		switch blank := f.state.blank.Named(name); {
+		case name == VolumeIndex && bytes.Equal(blank, text), f.hashed != nil && bytes.Equal(f.hashed.Named(name), text):
+			likeness = mxffile.Current
+		case delivery.SameButForDates(blank, text):
+			likeness = mxffile.Alike
+		}
+		return nil
+	})
+	return likeness
+}
+
+// IsEdited reports whether a text is the synthesized asset map at p as it was last read, but for an edit.
+func (l *Lists) IsEdited(p string, text []byte) (edited bool) {
+	_ = l.withLoose(path.Dir(p), func(f *looseFolder) error { // likewise
+		if note := ReadNote(text); f.hashed != nil {
+			edited = note.Covers(PKL, f.hashed.PKL) && !bytes.Equal(text, f.hashed.AssetMap)
+		}
+		return nil
+	})
+	return edited
 }

@@ -7,11 +7,13 @@ import (
 	"io/fs"
 	"maps"
 	"path"
+	"path/filepath"
 	"slices"
 	"time"
 
 	"github.com/mxffs/mxffs/internal/catalog"
 	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/history"
 	"github.com/mxffs/mxffs/internal/mxffile"
 	"github.com/mxffs/mxffs/internal/report"
 	"github.com/mxffs/mxffs/internal/source"
@@ -27,8 +29,8 @@ type Save struct {
 	Text []byte
 	// Archived lets a copy of the list pass that differs only in what follows the files.
 	Archived bool
-	// Plain stores a text as it is, where saving a synthesized list would make a package.
-	Plain  bool
+	// Basis, if not nil, is the list that the text was begun from.
+	Basis  []byte
 	DryRun bool
 	By     *source.User
 }
@@ -40,18 +42,19 @@ func (l *Lists) Save(p string, s Save) (changed bool, err error) {
 	old, err := l.Catalog.ReadFile(p)
 	holders := l.Catalog.Holders(p)
 	switch {
-	case errors.Is(err, fs.ErrNotExist) && !s.Plain && l.Shows(p):
-		if name == AssetMap && ReadNote(s.Text) != nil {
-			return false, report.ErrDerived
-		}
-		if (name == CPL || name == PKL) && source.VersionOf(l.Source, source.Join(dir, AssetMap)).Size == 0 {
-			return true, l.adopt(dir, name, s)
-		}
+	case errors.Is(err, fs.ErrNotExist) && name == AssetMap && ReadNote(s.Text) != nil && l.Shows(p):
+		return false, report.ErrDerived
+	case errors.Is(err, fs.ErrNotExist) && l.Adopts(p):
+		return true, l.adopt(dir, name, s)
+	case errors.Is(err, fs.ErrNotExist) && s.Basis == nil:
 	case errors.Is(err, fs.ErrNotExist):
+		return false, report.ErrStale
 	case err != nil:
 		return false, err
-	case bytes.Equal(old, s.Text), s.Archived && delivery.SameButForSeals(old, s.Text):
+	case bytes.Equal(old, s.Text), delivery.SameButForSeals(old, s.Text) && (s.Archived || l.hasBeen(p, old, s.Text)):
 		return false, nil
+	case s.Basis != nil && !bytes.Equal(old, s.Basis) && !delivery.SameButForSeals(old, s.Basis):
+		return false, report.ErrStale
 	case len(holders) > 0:
 		return true, l.saveListed(p, holders, old, s)
 	}
@@ -61,6 +64,24 @@ func (l *Lists) Save(p string, s Save) (changed bool, err error) {
 	return true, l.rewrite(dir, s.By, func(*delivery.Package) ([]delivery.File, error) {
 		return []delivery.File{{Path: name, Data: s.Text}}, nil
 	})
+}
+
+// Adopts reports whether a save at p would make a package of a loose folder.
+func (l *Lists) Adopts(p string) bool {
+	dir, name := path.Dir(p), path.Base(p)
+	return (name == CPL || name == PKL) && !source.Exists(l.Source, p) && l.Shows(p) && source.VersionOf(l.Source, source.Join(dir, AssetMap)).Size == 0
+}
+
+// hasBeen reports whether the history has a text as an earlier version of the list at p.
+func (l *Lists) hasBeen(p string, now, text []byte) bool {
+	for was := range l.files.History.Earlier(filepath.Join(l.Source.Name(), p), history.Content{From: bytes.NewReader(now), Size: int64(len(now))}) {
+		if was.Size == int64(len(text)) {
+			if same, _ := source.Equal(was.From, bytes.NewReader(text), was.Size); same { // what cannot be read shows nothing
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func sealOf(text []byte) catalog.Seal {

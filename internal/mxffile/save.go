@@ -5,11 +5,11 @@ import (
 	"errors"
 	"io/fs"
 
-	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/document"
 	"github.com/mxffs/mxffs/internal/journal"
 	"github.com/mxffs/mxffs/internal/report"
 	"github.com/mxffs/mxffs/internal/source"
+	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/mxf"
 )
 
@@ -68,14 +68,20 @@ func (f *File) judge(id document.ID, s Save) (document.Verdict, error) {
 	case old != nil && bytes.Equal(old, s.Text):
 		return document.Verdict{}, nil
 	case !id.IsEditable():
-		// Unchanged lists differ from old in their hashes alone, and those may take minutes to compute.
-		if s.Archived || c.Origin == document.Sealed && delivery.SameButForSeals(old, s.Text) {
+		if s.Archived {
 			return document.Verdict{}, nil
 		}
 	case f.racing, s.Basis != 0 && s.Basis != Basis(f.reads.changes+1), f.reads.isStale(id.Key(), s.Text, old) && !s.Archived:
 		return document.Verdict{}, report.ErrStale
 	}
-	return f.docs().Judge(id, document.Save{Text: s.Text, Old: old, Past: f.past, Archived: s.Archived, Unjudged: s.Unjudged})
+	judged := document.Save{Text: s.Text, Old: old, Past: f.past, Archived: s.Archived, Unjudged: s.Unjudged}
+	verdict, err := f.docs().Judge(id, judged)
+	if _, breach := errors.AsType[*structural.Breach](err); breach && f.set.History != nil {
+		f.recall()
+		judged.Past = f.past
+		return f.docs().Judge(id, judged)
+	}
+	return verdict, err
 }
 
 // Rehearsal judges saves as Save would, one after another, and writes nothing.
@@ -94,6 +100,9 @@ func (r *Rehearsal) Save(id document.ID, s Save) (changed bool, err error) {
 		docs := f.docs()
 		if r.header != nil && f.pending == nil {
 			docs.Pending = &document.Pending{Header: r.header}
+		}
+		if f.racing {
+			return report.ErrStale
 		}
 		old, _ := docs.Text(id)
 		if old != nil && bytes.Equal(old, s.Text) {
@@ -199,27 +208,6 @@ func (f *File) journalHeader(h *mxf.Header, more ...*journal.Record) error {
 		f.schedule(f.set.Quiet)
 	}
 	return err
-}
-
-// ErrNeeded reports the removal of a document that the file cannot do without.
-var ErrNeeded = errors.New("the file cannot do without this document")
-
-// Remove takes a document away. Whether the file follows is decided when it is flushed.
-func (f *File) Remove(id document.ID, by *source.User) error {
-	if !f.set.Writable {
-		return report.ErrReadOnly
-	}
-	return f.locked(fresh, func() error {
-		switch docs := f.docs(); {
-		case !docs.Has(id):
-			return fs.ErrNotExist
-		case !docs.MayRemove(id):
-			return ErrNeeded
-		case docs.Editable() != nil:
-			return docs.Editable()
-		}
-		return f.journal(recordRemoved, id, nil, by)
-	})
 }
 
 // Sync makes the accepted saves survive a loss of power.

@@ -79,6 +79,14 @@ func LastRole(h *mxf.Header) Role {
 	return ""
 }
 
+// HasLaterStamp reports whether mxffs has marked saved since current, so that it comes from a later state of the file.
+func HasLaterStamp(current, saved *mxf.Header) bool {
+	have := NewGraph(current)
+	return slices.ContainsFunc(NewGraph(saved).Many(saved.Preface(), IdentificationList), func(s *mxf.Set) bool {
+		return isOurs(s) && bytes.Compare(FileModificationDate.Bytes(s), FileModificationDate.Bytes(have.Twin(s))) > 0
+	})
+}
+
 // KeepStamps puts back into saved the marks of mxffs that current has, since
 // saved may come from a buffer or an archive that is older than they are. It
 // reports whether saved was older.

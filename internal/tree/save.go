@@ -7,13 +7,12 @@ import (
 	"github.com/mxffs/mxffs/internal/lists"
 	"github.com/mxffs/mxffs/internal/mxffile"
 	"github.com/mxffs/mxffs/internal/report"
-	"github.com/mxffs/mxffs/internal/source"
 )
 
 // Save is a text on its way into a document or a list.
 type Save struct {
 	mxffile.Save
-	Plain bool // see lists.Save
+	ListBasis []byte // see lists.Save.Basis
 }
 
 // Save judges a text and, if it is good, makes it the document at a target. A refusal is a
@@ -37,15 +36,16 @@ func (t *Tree) Save(at Target, s Save) (changed bool, err error) {
 }
 
 func (t *Tree) saveList(p string, s Save) (bool, error) {
+	save := lists.Save{Text: s.Text, Archived: s.Archived, Basis: s.ListBasis, By: s.By}
 	// The lists of a new package are to vouch for the files as they will be.
-	if !s.Plain && !source.Exists(t.Source, p) {
+	if t.Lists.Adopts(p) {
 		for _, f := range t.Files.Active() {
 			if path.Dir(f.Path()) == path.Dir(p) {
 				_ = t.flush(f, mxffile.ForSync) // Status tells
 			}
 		}
 	}
-	changed, err := t.Lists.Save(p, lists.Save{Text: s.Text, Archived: s.Archived, Plain: s.Plain, By: s.By})
+	changed, err := t.Lists.Save(p, save)
 	if err == nil || errors.Is(err, lists.ErrBusy) {
 		return changed, err
 	}

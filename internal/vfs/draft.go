@@ -1,95 +1,224 @@
 package vfs
 
 import (
+	"bytes"
 	"errors"
 	"os"
-	"sync"
-	"time"
 
-	"github.com/mxffs/mxffs/internal/mxffile"
+	"github.com/mxffs/mxffs/internal/document"
 	"github.com/mxffs/mxffs/internal/report"
+	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/internal/tree"
 )
 
-// A draft is a document opened for writing.
-type draft struct {
-	v       *FS
-	at      tree.Target
-	flags   int
-	caller  Caller
-	basis   mxffile.Basis
-	creates bool
-
-	mu sync.Mutex
-	buffer
-	attr    tree.Attr
-	dirty   bool
-	verdict error // of the text as it is, if it is not dirty
+// A nodeFile is an open node.
+type nodeFile struct {
+	v     *FS
+	n     *node
+	flags int
+	by    Caller
 }
 
-func (d *draft) ReadAt(p []byte, offset int64) (int, error) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	return d.readAt(p, offset), nil
-}
-
-func (d *draft) WriteAt(p []byte, offset int64) error {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if d.dirty = true; d.flags&os.O_APPEND != 0 {
-		offset = int64(len(d.data))
+// openNode opens a node. If it has no name yet, it is the draft of the document at a target.
+func (v *FS) openNode(n *node, at tree.Target, flags int, c Caller) (Handle, error) {
+	v.mu.Lock()
+	if n.at == (place{}) {
+		n.at = placeOf(at)
 	}
-	return d.writeAt(p, offset)
-}
-
-func (d *draft) Truncate(size int64) error {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	d.dirty = d.dirty || size != int64(len(d.data))
-	return d.truncate(size)
-}
-
-func (d *draft) judge(durable bool) error {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	// The empty state between a truncation and the first write is never a save.
-	if !d.dirty || len(d.data) == 0 {
-		if d.verdict == nil && durable {
-			return d.v.SyncAt(d.at)
-		}
-		return d.verdict
+	n.opens++
+	v.open[n] = struct{}{}
+	v.mu.Unlock()
+	h := &nodeFile{v, n, flags, c}
+	if flags&os.O_TRUNC != 0 {
+		_ = h.Truncate(0) // what cannot be emptied cannot be written either, and says so then
 	}
-	// A shell's commands each close the file that they write to in turn, so parts of it are judged too.
-	earlier, _ := errors.AsType[*report.Refusal](d.verdict)
-	d.dirty, d.verdict = false, d.v.save(d.at, mxffile.Save{Text: d.data, Durable: durable, Basis: d.basis}, d.caller)
-	if _, again := errors.AsType[*report.Refusal](d.verdict); earlier != nil && (d.verdict == nil || again && d.verdict.Error() != earlier.Error()) {
-		d.v.Book.Withdraw(earlier.Problem)
-	}
-	return d.verdict
+	return h, nil
 }
 
-func (d *draft) Flush() error { return d.judge(false) }
-func (d *draft) Sync() error  { return d.judge(true) }
+func (h *nodeFile) ReadAt(p []byte, offset int64) (int, error) {
+	n := h.n
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if n.taken {
+		return 0, report.ErrStale
+	}
+	return source.ReadUpTo(n.reader(), p, offset)
+}
 
-// Close judges what a memory mapping wrote after the last flush.
-func (d *draft) Close() error {
-	err := d.judge(false)
-	if d.creates && err != nil {
-		d.v.dropScratch(d.at)
+// prepare makes room for a node, which is locked, to grow to a size.
+func (h *nodeFile) prepare(size int64) error {
+	n := h.n
+	if n.taken {
+		return report.ErrStale
+	}
+	if size <= maxBuffered || n.file != nil {
+		return nil
+	}
+	if at, _, _ := h.v.whereIs(n); at.file != nil && !at.target().ID.IsEditable() {
+		_, err := h.v.spill(n, at.file)
+		return err
+	}
+	return nil
+}
+
+func (h *nodeFile) WriteAt(p []byte, offset int64) error {
+	n := h.n
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if h.flags&os.O_APPEND != 0 {
+		offset = n.size
+	}
+	if err := h.admit(p, offset); err != nil {
+		return err
+	}
+	err := h.prepare(offset + int64(len(p)))
+	if err == nil {
+		err = n.write(p, offset)
+	}
+	if err == nil {
+		n.by = h.by
+		n.touch()
 	}
 	return err
 }
 
-func (d *draft) Stat() (tree.Attr, error) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	a := d.attr
-	if a.Size = int64(len(d.data)); d.dirty {
-		a.MTime = time.Now()
-	} else if now, err := d.v.Stat(d.at.Path); err == nil {
-		a.MTime, a.CTime, a.Inode = now.MTime, now.CTime, now.Inode
+// admit fails a write that no close could accept, since shells do not look at the result of close.
+func (h *nodeFile) admit(p []byte, offset int64) error {
+	n := h.n
+	var why error
+	switch {
+	case n.attr.Class == tree.Media && offset > n.size && h.flags&os.O_TRUNC == 0:
+		why = errPartly
+	case offset == 0 && !bytes.HasPrefix(p, n.opening) && !bytes.HasPrefix(n.opening, p):
+		why = report.ErrDerived
+	default:
+		return nil
+	}
+	at, _, _ := h.v.whereIs(n)
+	return h.v.refuse(at.target(), nil, why)
+}
+
+func (h *nodeFile) Truncate(size int64) error {
+	n := h.n
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if size == n.size {
+		return nil
+	}
+	if err := h.admit(nil, size); err != nil {
+		return err
+	}
+	err := h.prepare(size)
+	if err == nil {
+		err = n.resize(size)
+	}
+	if err == nil {
+		n.touch()
+	}
+	return err
+}
+
+// judge offers what has been written to the document whose name the node has, if it has one.
+func (v *FS) judge(n *node, durable bool) error {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.synced = n.synced || durable
+	p, shown, _ := v.whereIs(n)
+	at := p.target()
+	if durable && n.file != nil {
+		if err := n.file.Sync(); err != nil {
+			return err
+		}
+	}
+	switch {
+	case p == place{}, shown && !v.isJudged(at), durable && at.ID == document.Media:
+		return nil
+	case !n.dirty || n.size == 0: // the empty state between a truncation and the first write is never a save
+		if n.verdict == nil && durable {
+			return v.SyncAt(at)
+		}
+		return n.verdict
+	}
+	// A shell's commands each close the file that they write to in turn, so parts of it are judged too.
+	earlier, _ := errors.AsType[*report.Refusal](n.verdict)
+	n.verdict = v.put(at, n)
+	_, refused := errors.AsType[*report.Refusal](n.verdict)
+	if n.dirty = n.verdict != nil && !refused; earlier != nil && (n.verdict == nil || refused && n.verdict.Error() != earlier.Error()) {
+		v.Book.Withdraw(earlier.Problem)
+	}
+	return n.verdict
+}
+
+func (h *nodeFile) finish(durable bool) error {
+	if !writes(h.flags) && !durable {
+		return nil
+	}
+	return h.v.changing(func() error { return h.v.judge(h.n, durable) })
+}
+
+func (h *nodeFile) Flush() error { return h.finish(false) }
+func (h *nodeFile) Sync() error  { return h.finish(true) }
+
+// Close judges what a memory mapping wrote after the last flush.
+func (h *nodeFile) Close() error {
+	v, n := h.v, h.n
+	err := h.finish(false)
+	v.names.RLock()
+	defer v.names.RUnlock()
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	v.mu.Lock()
+	if n.opens--; n.opens == 0 {
+		delete(v.open, n)
+	}
+	v.mu.Unlock()
+	at, shown, open := v.whereIs(n)
+	switch {
+	case open:
+	case shown && n.verdict == nil:
+		v.rest(n)
+	default:
+		v.keepUnsaved(at, n)
+		if shown { // it stood in for a document that has not come about
+			v.place(at, cover{}, n)
+		}
+		v.release(n)
+	}
+	return err
+}
+
+// keepUnsaved keeps a draft, which is locked, unless it is saved or its refusal has kept it.
+func (v *FS) keepUnsaved(at place, n *node) {
+	refusal, _ := errors.AsType[*report.Refusal](n.verdict)
+	if at == (place{}) || n.size == 0 || n.taken || !n.dirty && (refusal == nil || refusal.Kept != "") {
+		return
+	}
+	problem := report.Problem{Path: at.target().Path, Kind: report.Dropped, Message: "it was still being written"}
+	if refusal != nil && !n.dirty {
+		problem = refusal.Problem
+		v.Book.Withdraw(problem)
+	} else if n.verdict != nil {
+		problem.Kind, problem.Message = report.Refused, n.verdict.Error()
+	}
+	var err error
+	if problem.Kept, err = v.keep(problem.Path, n, true); err != nil {
+		problem.Message += "; and it could not be kept: " + err.Error()
+	}
+	n.dirty, n.verdict = false, nil
+	v.Book.Add(problem)
+}
+
+func (h *nodeFile) Stat() (tree.Attr, error) {
+	n := h.n
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	a := n.stat()
+	if at, shown, _ := h.v.whereIs(n); !shown && !n.dirty && at != (place{}) {
+		if now, err := h.v.StatAt(at.target()); err == nil {
+			a.MTime, a.CTime, a.Inode = now.MTime, now.CTime, now.Inode
+		}
 	}
 	return a, nil
 }
 
-func (d *draft) File() *os.File { return nil }
+func (h *nodeFile) File() *os.File { return nil }

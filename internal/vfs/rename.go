@@ -2,12 +2,13 @@ package vfs
 
 import (
 	"errors"
-	"fmt"
 	"io/fs"
 	"path"
-	"strings"
+	"slices"
 
+	"github.com/mxffs/mxffs/internal/catalog"
 	"github.com/mxffs/mxffs/internal/document"
+	"github.com/mxffs/mxffs/internal/lists"
 	"github.com/mxffs/mxffs/internal/mxffile"
 	"github.com/mxffs/mxffs/internal/report"
 	"github.com/mxffs/mxffs/internal/source"
@@ -17,148 +18,172 @@ import (
 // ErrElsewhere reports a rename that only copying can do.
 var ErrElsewhere = errors.New("cannot be renamed to there")
 
-// Rename moves an entry. Renaming a file to a document's name is a save of it.
-// Renaming a document away copies it: the document stays.
-func (v *FS) Rename(fromPath, toPath string, c Caller) error {
+// Rename moves an entry. Renaming a file to a document's name is a save of it. Renaming a
+// document away is a copy and a removal, except that one which cannot be done without stays.
+func (v *FS) Rename(from, to string, c Caller) error {
+	if !v.Writable {
+		return report.ErrReadOnly
+	}
+	if a, err := v.Stat(from); err == nil && (a.Mode.IsDir() || source.SameEntry(v.Source, from, to)) {
+		if at := v.Find(from); at.File == nil || at.ID == document.Top {
+			v.FlushUnder(from) // which may take long, and need not hold up other calls
+			return v.alone(func() error { return v.move(from, to, c) })
+		}
+	}
+	return v.changing(func() error { return v.renameFile(from, to, c) })
+}
+
+// isLeaving reports whether a rename takes a file out of a package that is only passing through a folder
+// which has just been made. rsync --delay-updates fills such a folder, and then empties it file by file.
+func (v *FS) isLeaving(from, to string) bool {
+	holders := v.Catalog.Holders(from)
+	return holders != nil && !slices.ContainsFunc(holders, func(h catalog.Holder) bool { return !v.arrivals.in(h.Dir).made || source.Under(h.Dir, to) })
+}
+
+// move renames a folder or an MXF file, or changes the letter case of a name. The caller is alone.
+func (v *FS) move(from, to string, c Caller) error {
+	origin, err := v.findToChange(from)
+	if err != nil {
+		return err
+	}
+	at, err := v.findToChange(to)
+	switch same := source.SameEntry(v.Source, from, to); {
+	case err != nil:
+		return err
+	case same:
+	case at.ID == document.Top:
+		return v.decline(to, "rename", mxffile.ErrNotEmpty)
+	case at.File != nil:
+		return ErrElsewhere
+	case v.coverOf(placeOf(at)) != cover{}:
+		return v.decline(to, "rename", errReserved)
+	}
+	if origin.File != nil && at.File == nil && v.isLeaving(from, to) {
+		err = v.Carry(origin.File, to)
+	} else {
+		err = v.Tree.Rename(from, to, v.user(c))
+	}
+	if err != nil {
+		return v.declineMove(from, err)
+	}
+	v.overlay.moved(from, to)
+	v.arrivals.moved(from, to)
+	if mxffile.HasName(path.Base(to)) && path.Dir(from) != path.Dir(to) {
+		v.arrivals.track(path.Dir(to), 0)
+	}
+	return nil
+}
+
+func (v *FS) declineMove(p string, err error) error {
+	if _, ofSource := errors.AsType[*fs.PathError](err); ofSource || errors.Is(err, lists.ErrBusy) {
+		return err
+	}
+	return v.decline(p, "rename", err)
+}
+
+func (v *FS) renameFile(fromPath, toPath string, c Caller) error {
 	from, err := v.findToChange(fromPath)
 	if err != nil {
 		return err
 	}
 	to := v.Find(toPath)
-	if from.File != nil && from.File == to.File && from.ID != document.Top {
-		return v.renameWithin(from, to, c)
+	if to.File == nil || to.File != from.File {
+		if to, err = v.findToChange(toPath); err != nil {
+			return err
+		}
 	}
-	if to, err = v.findToChange(toPath); err != nil {
-		return err
-	}
-	a, err := v.StatFor(fromPath, c)
+	a, err := v.statAt(from)
+	held := v.coverOf(placeOf(from)).node
 	switch {
-	case err != nil:
+	case err != nil, fromPath == toPath:
 		return err
 	case to.ID == document.Top:
-		return mxffile.ErrNotEmpty
-	case a.Mode.IsDir() && to.File == nil && (from.File == nil || from.ID == document.Top):
-		v.endAbsences("", true)
-		return v.move(fromPath, toPath, c)
-	case a.Class == tree.Plain && to.File == nil && (!a.Mode.IsRegular() || !v.isJudged(toPath, c)):
-		return v.renameReal(fromPath, toPath, a, c)
-	case !a.Mode.IsRegular() || a.Class == tree.Media || a.Size > source.MaxInMemory:
+		return v.decline(toPath, "rename", mxffile.ErrNotEmpty)
+	case held != nil:
+		return v.renameNode(held, from, to, c)
+	case a.Class == tree.Plain && to.File == nil && !v.isJudged(to) && (!v.Lists.IsDocument(fromPath, a.Info) || v.isLeaving(fromPath, toPath)):
+		return v.renameReal(fromPath, to)
+	case !a.Mode.IsRegular() && to.File == nil && a.Class == tree.Plain:
+		return v.decline(toPath, "rename", errNotAFile)
+	case !a.Mode.IsRegular() || a.Class == tree.Media || a.Size > source.MaxInMemory || to.ID == document.Media:
 		return ErrElsewhere
 	}
-	return v.moveByCopy(from, to, a, c)
+	return v.renameByCopy(from, to, a, c)
 }
 
-func (v *FS) move(from, to string, c Caller) error {
-	return tree.Patiently(func() error { return v.Tree.Rename(from, to, v.user(c)) })
-}
-
-// moveByCopy renames a file between the source and an MXF file's directory, or onto a judged path.
-func (v *FS) moveByCopy(from, to tree.Target, a tree.Attr, c Caller) error {
-	data, err := v.contentOf(from)
-	switch {
-	case err != nil:
-	case to.File != nil && !v.isDocumentName(to):
-		v.newScratch(to, a.Mode.Perm()|0o200, data, c)
-	case to.File != nil || v.isJudged(to.Path, c):
-		existed := to.File != nil || source.Exists(v.Source, to.Path)
-		if err = v.save(to, mxffile.Save{Text: data, Durable: true}, c); err == nil && !existed && c.Restores() {
-			_ = v.SetAttr(to.Path, source.Changes{Mode: &a.Mode, MTime: a.MTime}) // it may have been dropped as stale
-		}
-	default:
-		err = v.writeReal(to.Path, data, a.Mode|0o200, c)
+func (v *FS) renameNode(n *node, from, to tree.Target, c Caller) error {
+	filled := len(v.chosen(func(p place, _ cover) bool {
+		return from.ID == document.ID{} && p.file == from.File && p.name != from.Rest && source.Under(from.Rest, p.name)
+	})) > 0
+	if to.File == nil {
+		v.finishMoveTo(to.Path)
 	}
-	if err != nil {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	// Its hidden file may be on another disk than the name that it goes to.
+	if filled || !n.attr.Mode.IsRegular() && to.File != from.File || n.attr.Mode.IsDir() && from.ID.IsDir() || n.size > source.MaxInMemory && to.File != from.File {
+		return ErrElsewhere
+	}
+	by, basis := n.by, n.basis
+	if n.by = c; to.File != from.File {
+		n.basis = 0
+	}
+	if err := v.name(to, n, "rename"); err != nil {
+		n.by, n.basis = by, basis
 		return err
 	}
-	if v.dropScratch(from); a.Class != tree.Plain || isBackupName(to.Path, from.Path) && len(v.Catalog.Holders(from.Path)) > 0 {
-		return nil
-	}
-	return v.Folder.Remove(from.Path)
-}
-
-// isDocumentName reports whether what is put at a path is judged.
-func (v *FS) isDocumentName(at tree.Target) bool {
-	_, err := v.StatAt(at)
-	return at.ID.IsEditable() || err == nil
-}
-
-func (v *FS) renameWithin(from, to tree.Target, c Caller) error {
-	if a, err := v.statDoc(from); err == nil {
-		if a.Mode.IsDir() || a.Class == tree.Media || a.Costly {
-			return ErrElsewhere
-		}
-		data, err := v.Read(from)
-		if err != nil {
-			return err
-		}
-		if v.isDocumentName(to) {
-			return v.save(to, mxffile.Save{Text: data}, c)
-		}
-		v.newScratch(to, a.Mode, data, c)
-		return nil
-	}
-	s, judged := v.scratchAt(from), v.isDocumentName(to)
-	if s == nil {
-		return fs.ErrNotExist
-	}
-	v.mu.Lock()
-	was := *s
-	v.mu.Unlock()
-	switch {
-	case was.incoming != nil || was.sink:
-		if to.ID != document.Media || was.sink && !c.Restores() {
-			return report.ErrDerived
-		}
-		v.dropScratch(from)
-		return v.takeMedia(from.File, s, c)
-	case judged && !was.mode.IsRegular():
-		return fmt.Errorf("only a file can take a document's place: %w", fs.ErrPermission)
-	case judged:
-		data, err := v.contentOf(from)
-		if err == nil {
-			err = v.save(to, mxffile.Save{Text: data, Durable: was.synced}, c)
-		}
-		if err != nil {
-			return err
-		}
-	case was.mode.IsDir() && v.holdsScratch(from):
-		return ErrElsewhere
-	}
-	v.mu.Lock()
-	defer v.mu.Unlock()
-	if delete(v.scratch[from.File], from.Rest); judged {
-		s.became = &to
-	} else {
-		v.place(to, s)
+	if _, shown, open := v.whereIs(n); !shown && !open {
+		v.release(n)
 	}
 	return nil
 }
 
-// isBackupName reports whether name is what an editor would call its backup of the file at p.
-func isBackupName(name, p string) bool {
-	return path.Dir(name) == path.Dir(p) && (strings.HasPrefix(name, p) || strings.TrimSuffix(name, "~") != name)
+func (v *FS) renameReal(from string, to tree.Target) error {
+	defer v.Catalog.Touch(path.Dir(from))
+	defer v.Catalog.Touch(path.Dir(to.Path))
+	if err := v.Folder.Rename(from, to.Path); err != nil {
+		return err
+	}
+	v.place(placeOf(to), cover{}, nil)
+	v.overlay.moved(from, to.Path)
+	if mxffile.HasName(path.Base(to.Path)) {
+		v.arrivals.track(path.Dir(to.Path), 0)
+	}
+	v.listWritten(to.Path)
+	return nil
 }
 
-func (v *FS) renameReal(from, to string, a tree.Attr, c Caller) error {
-	defer v.Catalog.Touch(path.Dir(from))
-	defer v.Catalog.Touch(path.Dir(to))
-	v.expire(to)
-	if !v.Lists.IsDocument(from, a.Info) {
-		if mxffile.HasName(path.Base(to)) {
-			v.arrived(to, c)
+// renameByCopy renames a document, or a real file to a name that is not an ordinary file's.
+func (v *FS) renameByCopy(from, to tree.Target, a tree.Attr, c Caller) error {
+	var r *removal
+	var err error
+	if a.Class != tree.Plain || v.Lists.IsDocument(from.Path, a.Info) && (to.File != nil || !v.isLeaving(from.Path, to.Path)) {
+		if r, err = v.removalOf(from, a, c); err != nil {
+			return v.decline(from.Path, "rename", err)
 		}
-		return v.Folder.Rename(from, to)
 	}
-	if !isBackupName(to, from) {
-		return v.move(from, to, c)
+	if r != nil && r.text != nil && to.File == nil && !v.isJudged(to) {
+		// Whether the asset map can follow matters only if nothing takes the old name: this may be an editor's backup.
+		if err := v.Lists.VetRename(from.Path, to.Path, r.by); errors.Is(err, lists.ErrLeaves) {
+			return v.decline(from.Path, "rename", err)
+		}
+		r.movedTo = to.Path
 	}
-	// The package keeps its file while the editor writes the new one.
-	data, err := v.ReadFile(from)
+	n, err := v.copyOf(from, a, c)
 	if err != nil {
 		return err
 	}
-	if err := v.Folder.Remove(to); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if n.synced = a.Class == tree.Plain; to.File == nil && r != nil && r.movedTo == "" {
+		v.finishMoveTo(to.Path)
+	}
+	if err := v.name(to, n, "rename"); err != nil {
 		return err
 	}
-	return v.writeReal(to, data, a.Mode|0o200, c)
+	switch {
+	case r == nil:
+		return v.removeReal(from.Path)
+	case r.stays:
+		return nil
+	}
+	return v.hide(from, r)
 }

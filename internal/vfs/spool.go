@@ -1,19 +1,29 @@
 package vfs
 
-import "os"
+import (
+	"io"
+	"os"
+	"sync"
+)
 
 // A spool holds scratch files that are closed, once they are many, so that
 // `sed -i.bak` over a long track does not fill memory. It is an unnamed temporary file.
 type spool struct {
+	mu   sync.Mutex // guards all below
 	file *os.File
 	end  int64
 }
 
-// keptInMemory is how many scratch files a directory has before closed ones are spooled.
+// keptInMemory is how many entries stand over a directory before closed scratch files are spooled.
 const keptInMemory = 64
 
-// put moves a scratch file's bytes to the spool; if that fails they stay in memory.
-func (sp *spool) put(s *scratch) {
+// put moves a body's bytes out of memory; if that fails they stay there.
+func (sp *spool) put(b *body) {
+	if len(b.data) == 0 {
+		return
+	}
+	sp.mu.Lock()
+	defer sp.mu.Unlock()
 	if sp.file == nil {
 		f, err := os.CreateTemp("", "mxffs-spool-")
 		if err != nil {
@@ -22,24 +32,14 @@ func (sp *spool) put(s *scratch) {
 		os.Remove(f.Name())
 		sp.file = f
 	}
-	if _, err := sp.file.WriteAt(s.data, sp.end); err == nil {
-		s.spooled, s.data, sp.end = sp.end, nil, sp.end+s.size
+	if _, err := sp.file.WriteAt(b.data, sp.end); err == nil {
+		b.spooled, b.data, sp.end = io.NewSectionReader(sp.file, sp.end, b.size), nil, sp.end+b.size
 	}
-}
-
-func (sp *spool) load(s *scratch) error {
-	if s.spooled < 0 {
-		return nil
-	}
-	data := make([]byte, s.size)
-	if _, err := sp.file.ReadAt(data, s.spooled); err != nil {
-		return err
-	}
-	s.data, s.spooled = data, -1
-	return nil
 }
 
 func (sp *spool) close() {
+	sp.mu.Lock()
+	defer sp.mu.Unlock()
 	if sp.file != nil {
 		sp.file.Close()
 	}
