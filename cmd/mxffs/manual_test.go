@@ -67,7 +67,7 @@ func TestTheReadmesFirstScreenWorks(t *testing.T) {
 		mkdir clone; cd clone; for name in cmd fs internal isxd mxf regxml testdata go.mod go.sum; do cp -r "$PROJECT/$name" .; done
 		export GOCACHE=` + goEnv(t, "GOCACHE") + ` GOMODCACHE=` + goEnv(t, "GOMODCACHE") + `
 		{ ` + script + ` } > ../out
-		has picture.mxf/header.xml ../out; grep -qa 'Hello, world' demo/subtitles.mxf; diff -r "$SAMPLE" testdata/delivery; [ ! -e mnt/sound.mxf ]`)
+		has picture.mxf/header.xml ../out; grep -q '^+.*Hello, world' ../out; diff -r "$SAMPLE" demo; diff -r "$SAMPLE" testdata/delivery; [ ! -e mnt/sound.mxf ]`)
 }
 
 func goEnv(t *testing.T, name string) string {

@@ -8,7 +8,7 @@
 //
 // This is the one place that states it. A goroutine that holds a lock takes only those further down:
 //
-//  1. vfs: the lock on names, which renames take alone; then the lock of one open file
+//  1. vfs: the lock on names, which a sync and a folder's rename take alone; then the lock of one node, then of one that it displaces or reads
 //  2. Tree.moving, for whoever claims several files
 //  3. mxffile.File.Claim, held from the start of a flush until its lists have followed
 //  4. lists: the lock of a loose folder, or the lock on writing lists; never both
