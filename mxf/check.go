@@ -243,3 +243,17 @@ func (f *File) IndexedUnits() (int64, error) {
 	}
 	return units, nil
 }
+
+// IndexRate returns the edit rate of the first index table segment, as a numerator and a denominator, or zeros if there is none.
+func (f *File) IndexRate() (rate [2]int32, err error) {
+	partitions, err := f.Partitions()
+	for _, p := range partitions {
+		for s, err := range f.segments(&p) {
+			if err == nil && len(s.item(tagIndexRate)) == 8 {
+				rate = [2]int32{int32(be.Uint32(s.item(tagIndexRate))), int32(be.Uint32(s.item(tagIndexRate)[4:]))}
+			}
+			return rate, err
+		}
+	}
+	return rate, err
+}

@@ -78,6 +78,19 @@ func parsePartition(k KLV, value []byte) (Partition, error) {
 	}, nil
 }
 
+// Labels returns the operational pattern and the essence containers that the pack states.
+func (p *Partition) Labels() (pattern UL, containers []UL) {
+	if len(p.value) < minPackSize {
+		return pattern, nil
+	}
+	for item := range slices.Chunk(p.value[minPackSize:], len(pattern)) {
+		if len(item) == len(pattern) && len(containers) < int(be.Uint32(p.value[atContainers:])) {
+			containers = append(containers, UL(item))
+		}
+	}
+	return UL(p.value[atPattern:]), containers
+}
+
 func (p *Partition) indexStart() int64 { return p.content + p.HeaderByteCount }
 func (p *Partition) bodyStart() int64  { return p.indexStart() + p.IndexByteCount }
 

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/mxffs/mxffs/internal/structural"
+	"github.com/mxffs/mxffs/internal/witness"
 	"github.com/mxffs/mxffs/isxd"
 	"github.com/mxffs/mxffs/mxf"
 )
@@ -23,6 +24,7 @@ type File struct {
 	faults  []error
 	essence *essence
 	layout  *Layout
+	witness *witness.Essence
 }
 
 // essence is the XML in a file's essence container.
@@ -121,6 +123,14 @@ func (f *File) Frames(track uint8) uint32 {
 
 // Subtitles returns the element that holds a timed-text file's document, or nil.
 func (f *File) Subtitles() *mxf.KLV { return f.xml().subtitle }
+
+// Essence returns what the first edit unit says of itself. The file has to be MXF.
+func (f *File) Essence() (e *witness.Essence, err error) {
+	if f.witness == nil {
+		f.witness, err = witness.Read(f.MXF, f.Bytes)
+	}
+	return f.witness, err
+}
 
 // Units returns how many edit units the essence has, or -1.
 func (f *File) Units() int64 {

@@ -14,15 +14,15 @@ func SetDuration(h *mxf.Header, units int64) {
 	file := g.FilePackage()
 	for _, d := range append(g.Descriptors(file), facts.Descriptor) {
 		if EssenceLength.Bytes(d) != nil {
-			EssenceLength.Put(d, Int64(convert(units, facts.EditRate, SampleRate.Rational(d))))
+			EssenceLength.Put(d, Int64(Convert(units, facts.EditRate, SampleRate.Rational(d))))
 		}
 	}
-	for _, p := range append(ofClass(g.Packages(), MaterialPackage), file) {
+	for _, p := range append(OfClass(g.Packages(), MaterialPackage), file) {
 		for _, track := range g.Many(p, PackageTracks) {
 			rate := EditRate.Rational(track)
-			old, now := convert(facts.Duration, facts.EditRate, rate), convert(units, facts.EditRate, rate)
+			old, now := Convert(facts.Duration, facts.EditRate, rate), Convert(units, facts.EditRate, rate)
 			// A material track that starts within the essence has that much less of it to play.
-			if clips := ofClass(g.components(track), SourceClip); p != file && len(clips) == 1 && old >= 0 {
+			if clips := OfClass(g.Components(track), SourceClip); p != file && len(clips) == 1 && old >= 0 {
 				start := max(0, StartPosition.Int(clips[0]))
 				old, now = old-start, max(0, now-start)
 			}
@@ -33,7 +33,7 @@ func SetDuration(h *mxf.Header, units int64) {
 
 // resize changes a track that is old units long, or that is longer than the essence will be.
 func (g Graph) resize(track *mxf.Set, old, units int64) {
-	components := g.components(track)
+	components := g.Components(track)
 	if len(components) == 0 || ComponentLength.Bytes(components[0]) == nil {
 		return
 	}
@@ -53,8 +53,8 @@ func (g Graph) resize(track *mxf.Set, old, units int64) {
 	}
 }
 
-// convert returns a length in units of another rate. A track without a rate counts as the essence does.
-func convert(units int64, from, to Rational) int64 {
+// Convert returns a length in units of another rate. A track without a rate counts as the essence does.
+func Convert(units int64, from, to Rational) int64 {
 	if !from.Valid() || !to.Valid() || units < 0 {
 		return units
 	}

@@ -100,7 +100,8 @@ var (
 	}
 )
 
-func (g Graph) track(s *mxf.Set) Track {
+// Track describes a track.
+func (g Graph) Track(s *mxf.Set) Track {
 	segment := g.One(s, TrackSegment)
 	t := Track{
 		ID: uint32(TrackID.Int(s)), Number: uint32(EssenceTrackNumber.Int(s)), Name: TrackName.Text(s),
@@ -144,7 +145,7 @@ func Describe(h *mxf.Header) Facts {
 		f.Encrypted, f.KeyID = true, CryptographicKeyID.UUID(context)
 	}
 	for _, s := range g.Many(file, PackageTracks) {
-		f.Tracks = append(f.Tracks, g.track(s))
+		f.Tracks = append(f.Tracks, g.Track(s))
 	}
 	descriptors := g.Descriptors(file)
 	for _, d := range slices.Backward(descriptors) {
@@ -230,7 +231,7 @@ func patternName(u mxf.UL) string {
 
 func (g Graph) timecode(p *mxf.Set) string {
 	for _, track := range g.Many(p, PackageTracks) {
-		for _, c := range ofClass(g.components(track), Timecode) {
+		for _, c := range OfClass(g.Components(track), Timecode) {
 			if frames, base := StartTimecode.Int(c), FramesPerSecond.Int(c); frames >= 0 && base > 0 && base < 1<<16 {
 				return formatTimecode(frames, base, DropFrame.Int(c) != 0)
 			}

@@ -19,7 +19,8 @@ type Graph struct {
 // owners share, against ST 377-1, could otherwise multiply the work without end.
 const maxSteps = 1 << 20
 
-func (g Graph) exhausted() bool { return *g.steps > maxSteps }
+// Exhausted reports whether the graph has stopped following references.
+func (g Graph) Exhausted() bool { return *g.steps > maxSteps }
 
 // NewGraph indexes h. Changes made through the graph change h.
 func NewGraph(h *mxf.Header) Graph {
@@ -39,7 +40,7 @@ func (g Graph) One(s *mxf.Set, f Field) *mxf.Set { return g.sets[f.UL(s)] }
 
 // Many follows an array of strong references, leaving out those that lead nowhere.
 func (g Graph) Many(s *mxf.Set, f Field) []*mxf.Set {
-	if *g.steps += len(f.Bytes(s)) / 16; g.exhausted() {
+	if *g.steps += len(f.Bytes(s)) / 16; g.Exhausted() {
 		return nil
 	}
 	var found []*mxf.Set
@@ -52,9 +53,10 @@ func (g Graph) Many(s *mxf.Set, f Field) []*mxf.Set {
 }
 
 // OfClass returns the sets of exactly that class, whether or not anything refers to them.
-func (g Graph) OfClass(class mxf.UL) []*mxf.Set { return ofClass(g.Sets, class) }
+func (g Graph) OfClass(class mxf.UL) []*mxf.Set { return OfClass(g.Sets, class) }
 
-func ofClass(sets []*mxf.Set, class mxf.UL) []*mxf.Set {
+// OfClass returns those of the sets that are of exactly that class.
+func OfClass(sets []*mxf.Set, class mxf.UL) []*mxf.Set {
 	var found []*mxf.Set
 	for _, s := range sets {
 		if s.Key.Is(class) {
@@ -89,14 +91,15 @@ func (g Graph) Remove(sets ...*mxf.Set) {
 	}
 }
 
-func (g Graph) storage() *mxf.Set { return g.One(g.Preface(), ContentStorageObject) }
+// Storage returns the ContentStorage, or nil.
+func (g Graph) Storage() *mxf.Set { return g.One(g.Preface(), ContentStorageObject) }
 
 // Packages returns the material and source packages.
-func (g Graph) Packages() []*mxf.Set { return g.Many(g.storage(), Packages) }
+func (g Graph) Packages() []*mxf.Set { return g.Many(g.Storage(), Packages) }
 
 // MaterialPackage returns the first material package, or nil.
 func (g Graph) MaterialPackage() *mxf.Set {
-	if found := ofClass(g.Packages(), MaterialPackage); len(found) > 0 {
+	if found := OfClass(g.Packages(), MaterialPackage); len(found) > 0 {
 		return found[0]
 	}
 	return nil
@@ -105,19 +108,20 @@ func (g Graph) MaterialPackage() *mxf.Set {
 // FilePackage returns the top-level file package: the one whose essence the
 // file holds or, failing that, the first with a file descriptor. It may be nil.
 func (g Graph) FilePackage() *mxf.Set {
-	if packages := g.filePackages(); len(packages) > 0 {
+	if packages := g.FilePackages(); len(packages) > 0 {
 		return packages[0]
 	}
 	return nil
 }
 
-func (g Graph) filePackages() []*mxf.Set {
+// FilePackages returns all the top-level file packages.
+func (g Graph) FilePackages() []*mxf.Set {
 	var linked, described []*mxf.Set
 	held := map[string]bool{}
-	for _, e := range g.Many(g.storage(), EssenceDataObjects) {
+	for _, e := range g.Many(g.Storage(), EssenceDataObjects) {
 		held[string(LinkedPackageID.Bytes(e))] = true
 	}
-	for _, p := range ofClass(g.Packages(), SourcePackage) {
+	for _, p := range OfClass(g.Packages(), SourcePackage) {
 		if held[string(PackageID.Bytes(p))] {
 			linked = append(linked, p)
 		} else if d := g.One(p, EssenceDescription); SampleRate.Bytes(d) != nil || FileDescriptors.Bytes(d) != nil {
@@ -139,8 +143,8 @@ func (g Graph) Descriptors(p *mxf.Set) []*mxf.Set {
 	return []*mxf.Set{d}
 }
 
-// components returns a track's segment and what that holds.
-func (g Graph) components(track *mxf.Set) []*mxf.Set {
+// Components returns a track's segment and what that holds.
+func (g Graph) Components(track *mxf.Set) []*mxf.Set {
 	segment := g.One(track, TrackSegment)
 	if segment == nil {
 		return nil

@@ -43,13 +43,13 @@ func Guard(old, edited *mxf.Header, essence Essence) error {
 	const inPacks = "the partition packs state it too"
 	g.fixed(old.Preface(), edited.Preface(), inPacks, OperationalPattern, EssenceContainers)
 	g.links()
-	for _, p := range g.old.filePackages() {
+	for _, p := range g.old.FilePackages() {
 		g.filePackage(p)
 	}
 	g.clips()
 	g.streams()
 	g.cryptography()
-	if g.old.exhausted() || g.edited.exhausted() {
+	if g.old.Exhausted() || g.edited.Exhausted() {
 		return &Breach{edited.Preface(), ContentStorageObject, "the sets refer to each other too often to be checked"}
 	}
 	if g.breach != nil {
@@ -74,7 +74,7 @@ func (g *guard) fixed(old, edited *mxf.Set, why string, fields ...Field) {
 
 // counterpart finds among the edited sets the one with the same InstanceID as old, or else the same value of a field.
 func (g *guard) counterpart(old *mxf.Set, among []*mxf.Set, f Field) *mxf.Set {
-	if *g.edited.steps += len(among) / 8; g.edited.exhausted() {
+	if *g.edited.steps += len(among) / 8; g.edited.Exhausted() {
 		return nil
 	}
 	if twin := g.edited.Twin(old); slices.Contains(among, twin) {
@@ -87,11 +87,11 @@ func (g *guard) counterpart(old *mxf.Set, among []*mxf.Set, f Field) *mxf.Set {
 }
 
 func (g *guard) links() {
-	before, after := g.old.Many(g.old.storage(), EssenceDataObjects), g.edited.Many(g.edited.storage(), EssenceDataObjects)
+	before, after := g.old.Many(g.old.Storage(), EssenceDataObjects), g.edited.Many(g.edited.Storage(), EssenceDataObjects)
 	for _, old := range before {
 		edited := g.counterpart(old, after, EssenceStreamID)
 		if edited == nil {
-			g.refuse(g.edited.storage(), EssenceDataObjects, "the EssenceData of stream %d ties the essence to its package, and has to stay", EssenceStreamID.Int(old))
+			g.refuse(g.edited.Storage(), EssenceDataObjects, "the EssenceData of stream %d ties the essence to its package, and has to stay", EssenceStreamID.Int(old))
 		}
 		g.fixed(old, edited, "it ties the metadata to the essence's partitions", EssenceStreamID, IndexStreamID, LinkedPackageID)
 	}
@@ -99,14 +99,14 @@ func (g *guard) links() {
 		g.refuse(after[len(after)-1], EssenceStreamID, "the file has no further essence container")
 	}
 	if g.old.MaterialPackage() != nil && g.edited.MaterialPackage() == nil {
-		g.refuse(g.edited.storage(), Packages, "the file needs a material package")
+		g.refuse(g.edited.Storage(), Packages, "the file needs a material package")
 	}
 }
 
 func (g *guard) filePackage(old *mxf.Set) {
-	edited := g.counterpart(old, ofClass(g.edited.Packages(), SourcePackage), PackageID)
+	edited := g.counterpart(old, OfClass(g.edited.Packages(), SourcePackage), PackageID)
 	if edited == nil {
-		g.refuse(g.edited.storage(), Packages, "the file package describes the essence, and has to stay")
+		g.refuse(g.edited.Storage(), Packages, "the file package describes the essence, and has to stay")
 		return
 	}
 	g.fixed(old, edited, "packing lists name the file by it; `mxffs reissue` gives it a new one", PackageID)
@@ -116,13 +116,13 @@ func (g *guard) filePackage(old *mxf.Set) {
 	kept := map[*mxf.Set]bool{}
 	for _, track := range g.old.Many(old, PackageTracks) {
 		twin := g.counterpart(track, tracks, TrackID)
-		if t := g.old.track(track); t.IsEssence() || t.Number != 0 {
+		if t := g.old.Track(track); t.IsEssence() || t.Number != 0 {
 			kept[twin] = true
 			g.essenceTrack(track, twin, edited)
 		}
 	}
 	for _, track := range tracks {
-		if t := g.edited.track(track); !kept[track] && t.IsEssence() {
+		if t := g.edited.Track(track); !kept[track] && t.IsEssence() {
 			g.refuse(track, EssenceTrackNumber, "the file has no essence for track %d", t.ID)
 		}
 	}
@@ -155,13 +155,13 @@ func (g *guard) unique(before, after []*mxf.Set, f Field) {
 }
 
 func (g *guard) essenceTrack(old, edited, owner *mxf.Set) {
-	was := g.old.track(old)
+	was := g.old.Track(old)
 	if edited == nil {
 		g.refuse(owner, PackageTracks, "track %d describes essence, and has to stay", was.ID)
 		return
 	}
 	g.fixed(old, edited, "it ties the track to its essence elements", TrackID, EssenceTrackNumber)
-	is, components := g.edited.track(edited), g.edited.components(edited)
+	is, components := g.edited.Track(edited), g.edited.Components(edited)
 	if !is.EditRate.Equal(was.EditRate) {
 		g.refuse(edited, EditRate, "cannot be changed: the essence and its index are laid out at %v", was.EditRate)
 	}
@@ -183,7 +183,7 @@ func (g *guard) length(old, edited *mxf.Set, f Field, rate Rational) {
 	if g.breach != nil || bytes.Equal(f.Bytes(old), f.Bytes(edited)) {
 		return
 	}
-	switch units := convert(g.essence.Units(), g.facts.EditRate, rate); {
+	switch units := Convert(g.essence.Units(), g.facts.EditRate, rate); {
 	case units < 0:
 		g.refuse(edited, f, "cannot be changed: it is the length of the essence")
 	case f.Bytes(edited) == nil || f.Int(edited) != units:
@@ -204,7 +204,7 @@ func (g *guard) descriptor(old, edited *mxf.Set) {
 	}
 	// The length is optional here, and adding it is right where it repeats the track's.
 	if rate := SampleRate.Rational(old); EssenceLength.Bytes(edited) != nil &&
-		EssenceLength.Int(edited) != convert(g.facts.Duration, g.facts.EditRate, rate) {
+		EssenceLength.Int(edited) != Convert(g.facts.Duration, g.facts.EditRate, rate) {
 		g.length(old, edited, EssenceLength, rate)
 	}
 }
@@ -230,23 +230,23 @@ func (g Graph) clipFaults() []Breach {
 	for _, p := range g.Packages() {
 		tracks := map[int64]Track{}
 		for _, t := range g.Many(p, PackageTracks) {
-			tracks[TrackID.Int(t)] = g.track(t)
+			tracks[TrackID.Int(t)] = g.Track(t)
 		}
 		sources[string(PackageID.Bytes(p))] = tracks
 	}
-	for _, p := range ofClass(g.Packages(), MaterialPackage) {
+	for _, p := range OfClass(g.Packages(), MaterialPackage) {
 		for _, track := range g.Many(p, PackageTracks) {
-			own, components, sum := g.track(track), g.components(track), int64(0)
+			own, components, sum := g.Track(track), g.Components(track), int64(0)
 			if !own.IsEssence() {
 				continue
 			}
-			for _, clip := range ofClass(components, SourceClip) {
+			for _, clip := range OfClass(components, SourceClip) {
 				if len(faults) > len(g.Sets) {
 					return faults // only shared sets make so many
 				}
 				tracks, found := sources[string(SourcePackageID.Bytes(clip))]
 				source, linked := tracks[SourceTrackID.Int(clip)]
-				length := convert(source.Duration, source.EditRate, own.EditRate)
+				length := Convert(source.Duration, source.EditRate, own.EditRate)
 				switch {
 				case !found:
 					faults = append(faults, Breach{clip, SourcePackageID, "no package in the file has this ID"})
@@ -309,7 +309,7 @@ func (g *guard) streams() {
 			g.refuse(after[id].set, after[id].field, "the file has no generic stream %d", id)
 		}
 	}
-	for _, was := range ofClass(g.old.Sets, PHDRMetadataTrackSubDescriptor) {
+	for _, was := range OfClass(g.old.Sets, PHDRMetadataTrackSubDescriptor) {
 		if twin := g.edited.Twin(was); twin != nil {
 			g.fixed(was, twin, "it ties the PHDR metadata to its track", phdrSourceTrackID)
 		}
@@ -341,9 +341,9 @@ func (g *guard) cryptography() {
 
 // cryptographicFrameworks counts those that a player finds: in a track of a file package (ST 429-6).
 func (g Graph) cryptographicFrameworks() (count int) {
-	for _, p := range g.filePackages() {
+	for _, p := range g.FilePackages() {
 		for _, track := range g.Many(p, PackageTracks) {
-			for _, c := range g.components(track) {
+			for _, c := range g.Components(track) {
 				if framework := g.One(c, DescriptiveFrameworkObject); framework != nil && framework.Key.Is(CryptographicFramework) {
 					count++
 				}

@@ -17,7 +17,7 @@ import (
 
 // trim sets the start and length of the built header's material clip.
 func trim(g Graph, start, length int64) {
-	components := g.components(g.Many(g.MaterialPackage(), PackageTracks)[1])
+	components := g.Components(g.Many(g.MaterialPackage(), PackageTracks)[1])
 	StartPosition.Put(components[1], Int64(start))
 	for _, c := range components {
 		ComponentLength.Put(c, Int64(length))
@@ -108,7 +108,7 @@ func TestGuardRefusesEveryChangeToWhatTiesMetadataToEssence(t *testing.T) {
 			try(s, ContainerFormat, SampleRate, LinkedTrackID, EssenceLength, BlockAlign)
 		}
 		for _, s := range g.Many(g.FilePackage(), PackageTracks) {
-			if g.track(s).IsEssence() {
+			if g.Track(s).IsEssence() {
 				try(s, TrackID, EssenceTrackNumber, EditRate)
 				try(g.One(s, TrackSegment), ComponentLength, ComponentDataDefinition)
 			}

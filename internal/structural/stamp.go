@@ -134,7 +134,7 @@ func NewUMID(id uuid.UUID) []byte {
 func Renumber(h *mxf.Header, id uuid.UUID) {
 	g := NewGraph(h)
 	numbers := map[string]uuid.UUID{}
-	for _, p := range ofClass(g.Packages(), MaterialPackage) {
+	for _, p := range OfClass(g.Packages(), MaterialPackage) {
 		numbers[string(PackageID.Bytes(p))] = uuid.New()
 	}
 	numbers[string(PackageID.Bytes(g.FilePackage()))] = id

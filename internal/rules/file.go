@@ -1,0 +1,154 @@
+package rules
+
+import (
+	"slices"
+
+	"github.com/mxffs/mxffs/internal/structural"
+	"github.com/mxffs/mxffs/internal/witness"
+	"github.com/mxffs/mxffs/mxf"
+)
+
+// File is an MXF file as the rules see it: header metadata, and what the file holds apart from that.
+type File struct {
+	Header     *mxf.Header
+	Essence    *witness.Essence // nil if there is no file yet
+	Partitions []mxf.Partition
+	// Streams are the generic streams that the file holds, pending additions included.
+	Streams []uint32
+	// Subtitles is the document of a timed-text file, or nil.
+	Subtitles []byte
+	// Units returns how many edit units the file holds, or -1 if it cannot tell. It may take long, and may be nil.
+	Units func() int64
+}
+
+// A fileRule is a rule about header metadata.
+type fileRule struct {
+	Rule
+	check func(*file)
+}
+
+// fileRules is the table of them.
+var fileRules = slices.Concat(headerRules, essenceRules)
+
+// A use is one property of one set.
+type use struct {
+	set   *mxf.Set
+	field mxf.UL
+}
+
+// A file is a File while it is checked.
+type file struct {
+	File
+	structural.Graph
+	facts structural.Facts
+	was   *file // before the edit that is being judged; nil for the rules that `check` runs
+
+	rule     *Rule // that is running
+	findings []Finding
+	faulted  map[use]bool // values that some finding is about
+	vouched  map[use]bool // values that the essence confirms
+}
+
+func newFile(f File) *file {
+	return &file{File: f, Graph: structural.NewGraph(f.Header), facts: structural.Describe(f.Header), faulted: map[use]bool{}, vouched: map[use]bool{}}
+}
+
+func (f *file) run(table []fileRule) *file {
+	for i := range table {
+		f.rule = &table[i].Rule
+		table[i].check(f)
+	}
+	return f
+}
+
+// maxFindings bounds what the rules report of one header.
+const maxFindings = 1000
+
+// report notes that a property breaks the running rule. The message should not change with values that it is not about,
+// since a save that changes it is taken to have added it.
+func (f *file) report(s *mxf.Set, field structural.Field, format string, args ...any) {
+	if f.blame(s, field); len(f.findings) < maxFindings {
+		finding := f.rule.Found("", "%s: "+format, append([]any{field.Symbol}, args...)...)
+		finding.Set, finding.Field = s, field
+		f.findings = append(f.findings, finding)
+	}
+}
+
+// blame notes further properties that may be the wrong one in a finding. A save may change them to repair it.
+func (f *file) blame(s *mxf.Set, fields ...structural.Field) {
+	for _, field := range fields {
+		f.faulted[use{s, field.ID}] = true
+	}
+}
+
+// vouch notes that the essence confirms these properties as they are. A save may give them these values.
+func (f *file) vouch(s *mxf.Set, fields ...structural.Field) {
+	for _, field := range fields {
+		f.vouched[use{s, field.ID}] = true
+	}
+}
+
+// want vouches for a property if ok, and otherwise reports it.
+func (f *file) want(ok bool, s *mxf.Set, field structural.Field, format string, args ...any) {
+	if ok {
+		f.vouch(s, field)
+	} else {
+		f.report(s, field, format, args...)
+	}
+}
+
+// An essenceTrack is a track of a file package that describes essence.
+type essenceTrack struct {
+	structural.Track
+	set        *mxf.Set
+	descriptor *mxf.Set         // may be nil
+	element    *witness.Element // nil if the essence is encrypted, or elsewhere, or has none for it
+}
+
+// essenceTracks pairs each such track with its descriptor and its first element.
+func (f *file) essenceTracks() (found []essenceTrack) {
+	for _, p := range f.FilePackages() {
+		descriptors, first := f.Descriptors(p), len(found)
+		for _, s := range f.Many(p, structural.PackageTracks) {
+			t := essenceTrack{Track: f.Track(s), set: s}
+			if !t.IsEssence() {
+				continue
+			}
+			if i := slices.IndexFunc(descriptors, func(d *mxf.Set) bool { return structural.LinkedTrackID.Int(d) == int64(t.ID) }); i >= 0 {
+				t.descriptor = descriptors[i]
+			}
+			t.element = f.element(t.Number)
+			found = append(found, t)
+		}
+		// A sole descriptor need not name its track.
+		if own := found[first:]; len(descriptors) == 1 && len(own) > 0 && !slices.ContainsFunc(own, func(t essenceTrack) bool { return t.descriptor != nil }) {
+			own[max(0, slices.IndexFunc(own, func(t essenceTrack) bool { return t.Kind == structural.Picture }))].descriptor = descriptors[0]
+		}
+	}
+	// Nor does a wrong track number put the only essence beyond doubt.
+	if len(found) == 1 && f.Essence != nil && len(f.Essence.Elements) == 1 {
+		found[0].element = &f.Essence.Elements[0]
+	}
+	return found
+}
+
+func (f *file) element(number uint32) *witness.Element {
+	if f.Essence != nil {
+		for i := range f.Essence.Elements {
+			if f.Essence.Elements[i].Number() == number {
+				return &f.Essence.Elements[i]
+			}
+		}
+	}
+	return nil
+}
+
+// CheckHeader returns what is wrong with a file's header metadata, in itself and beside the essence.
+func CheckHeader(f File) []Finding { return newFile(f).run(fileRules).findings }
+
+// JudgeHeader returns the *Breach that an edit would bring, or else the warnings.
+func JudgeHeader(before, after File) (warnings []Finding, err error) {
+	was, is := newFile(before).run(fileRules), newFile(after)
+	is.run(fileRules).was = was
+	return Verdict(was.findings, is.run(editRules).findings)
+}
