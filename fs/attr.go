@@ -14,6 +14,9 @@ import (
 )
 
 func (f *fileSystem) Lookup(_ <-chan struct{}, in *fuse.InHeader, name string, out *fuse.EntryOut) fuse.Status {
+	if f.ended.Load() {
+		return errEnded
+	}
 	dir, p, status := f.child(in.NodeId, name)
 	if !status.Ok() {
 		return status
@@ -75,7 +78,7 @@ func (f *fileSystem) stat(n *node, p string, h *handle) (a tree.Attr, named bool
 func (f *fileSystem) statOpen(h *handle) (tree.Attr, error) {
 	a, err := h.Stat()
 	if err == nil && !h.writes {
-		err = f.verify(h, false)
+		err = f.verify(h, source.ByStatus)
 	}
 	return a, err
 }
@@ -119,9 +122,10 @@ func (f *fileSystem) SetAttr(_ <-chan struct{}, in *fuse.SetAttrIn, out *fuse.At
 	if fh, ok := in.GetFh(); ok {
 		h = f.file(fh)
 	}
-	if f.ended.Load() {
+	if !f.enter() {
 		return errEnded
 	}
+	defer f.working.Done()
 	defer f.changing(n)()
 	if size, ok := in.GetSize(); ok {
 		if err := f.truncate(n, p, h, int64(size), &in.InHeader); err != nil {

@@ -107,6 +107,10 @@ func (f *fileSystem) ReadDirPlus(_ <-chan struct{}, in *fuse.ReadIn, out *fuse.D
 
 // make runs an operation that makes a name, and tells the kernel of the result.
 func (f *fileSystem) make(in *fuse.InHeader, name string, out *fuse.EntryOut, do func(p string, c vfs.Caller) error) fuse.Status {
+	if !f.enter() {
+		return errEnded
+	}
+	defer f.working.Done()
 	_, p, status := f.child(in.NodeId, name)
 	if !status.Ok() {
 		return status
@@ -135,6 +139,10 @@ func (f *fileSystem) Link(_ <-chan struct{}, in *fuse.LinkIn, name string, out *
 }
 
 func (f *fileSystem) remove(in *fuse.InHeader, name string, do func(string, vfs.Caller) error) fuse.Status {
+	if !f.enter() {
+		return errEnded
+	}
+	defer f.working.Done()
 	dir, p, status := f.child(in.NodeId, name)
 	if !status.Ok() {
 		return status
@@ -163,6 +171,10 @@ func (f *fileSystem) Rename(_ <-chan struct{}, in *fuse.RenameIn, oldName, newNa
 	if in.Flags&^noReplace != 0 {
 		return fuse.EINVAL
 	}
+	if !f.enter() {
+		return errEnded
+	}
+	defer f.working.Done()
 	oldDir, from, oldStatus := f.child(in.NodeId, oldName)
 	newDir, to, newStatus := f.child(in.Newdir, newName)
 	if !oldStatus.Ok() || !newStatus.Ok() {

@@ -18,21 +18,32 @@ import (
 // errEnded is for programs that still use a mount which has been detached. They get the same once its process is gone.
 const errEnded = fuse.Status(syscall.ENOTCONN)
 
+// enter begins work that the end waits for, unless the mount has ended. The caller calls working.Done.
+func (f *fileSystem) enter() bool {
+	f.mu.RLock()
+	defer f.mu.RUnlock()
+	if f.ended.Load() {
+		return false
+	}
+	f.working.Add(1)
+	return true
+}
+
 // end follows the detach. After it the tree is asked to change nothing, and the process is free to exit.
 func (f *fileSystem) end() {
 	f.ending.Do(func() {
 		f.mu.Lock()
 		f.ended.Store(true)
-		open := slices.Sorted(maps.Keys(f.handles))
 		f.mu.Unlock()
 		pipes := f.listeners.answer()
-		f.notifying.Wait()
+		f.working.Wait()
+		f.mu.RLock()
+		open := slices.Sorted(maps.Keys(f.handles))
+		f.mu.RUnlock()
 		// The kernel does not send the releases that were still waiting.
 		for _, fh := range open {
 			f.guarded(func() { f.release(fh) })
 		}
-		f.releasing.Lock()
-		defer f.releasing.Unlock()
 		if len(pipes) == 0 {
 			return // whoever closes the tree tells its problems
 		}

@@ -71,9 +71,10 @@ func (f *fileSystem) Open(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenOut)
 	if f.noOpen {
 		return fuse.ENOSYS
 	}
-	if f.ended.Load() {
+	if !f.enter() {
 		return errEnded
 	}
+	defer f.working.Done()
 	o := f.begin(in)
 	switch {
 	case o.path == "":
@@ -123,6 +124,10 @@ func (f *fileSystem) hand(h *handle, class tree.Class, out *fuse.OpenOut) {
 }
 
 func (f *fileSystem) Create(_ <-chan struct{}, in *fuse.CreateIn, name string, out *fuse.CreateOut) fuse.Status {
+	if !f.enter() {
+		return errEnded
+	}
+	defer f.working.Done()
 	dir, p, status := f.child(in.NodeId, name)
 	if !status.Ok() {
 		return status
@@ -150,6 +155,10 @@ func (f *fileSystem) Create(_ <-chan struct{}, in *fuse.CreateIn, name string, o
 
 // onFile runs an operation on an open file.
 func (f *fileSystem) onFile(fh uint64, do func(*handle) error) fuse.Status {
+	if !f.enter() {
+		return errEnded
+	}
+	defer f.working.Done()
 	h := f.file(fh)
 	if h == nil {
 		return fuse.EBADF
@@ -185,11 +194,14 @@ func (f *fileSystem) Fallocate(_ <-chan struct{}, in *fuse.FallocateIn) fuse.Sta
 }
 
 // Release reaches nobody with its errors; refusals are in the tree's problems already.
-func (f *fileSystem) Release(_ <-chan struct{}, in *fuse.ReleaseIn) { f.release(in.Fh) }
+func (f *fileSystem) Release(_ <-chan struct{}, in *fuse.ReleaseIn) {
+	if f.enter() {
+		defer f.working.Done()
+		f.release(in.Fh)
+	}
+}
 
 func (f *fileSystem) release(fh uint64) {
-	f.releasing.RLock()
-	defer f.releasing.RUnlock()
 	f.backing.Lock()
 	h, last := f.unregister(fh)
 	if last {

@@ -58,15 +58,14 @@ type fileSystem struct {
 	server  *fuse.Server
 	sweep   sweep
 
-	noOpen      bool         // files are read without being opened
-	direct      bool         // readers can bypass the page cache and still map files
-	passthrough atomic.Bool  // the kernel may read media straight from the source
-	backing     sync.Mutex   // held while a backing file is registered or released
-	releasing   sync.RWMutex // held for reading while a file is closed, so that the end can wait for that
+	noOpen      bool        // files are read without being opened
+	direct      bool        // readers can bypass the page cache and still map files
+	passthrough atomic.Bool // the kernel may read media straight from the source
+	backing     sync.Mutex  // held while a backing file is registered or released
 
 	ended     atomic.Bool // set under mu
 	ending    sync.Once
-	notifying sync.WaitGroup
+	working   sync.WaitGroup // see enter
 	listeners listeners
 
 	mu      sync.RWMutex // guards the nodes, their fields, and the handles; never held during a call to the tree or the kernel

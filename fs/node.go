@@ -30,8 +30,8 @@ type node struct {
 	pin      *source.Pin // of a real file; nil while it is being changed through the mount
 	expires  int64       // when the kernel asks again, in Unix nanoseconds; zero for a watched frame
 	changing int32       // calls and open files that may be changing it through the mount
-	changes  uint32      // how many of those have begun or ended
 	position int32       // in its directory's last listing
+	changes  uint16      // counts, round and round, when changing moves
 	class    tree.Class
 	gone     bool // it has been removed, or another file has taken its name
 	taken    bool // by one open file, so that no lookup leads to it again
@@ -98,10 +98,7 @@ func (f *fileSystem) node(id uint64) (*node, string) {
 // child returns the path of a name in a directory.
 func (f *fileSystem) child(dir uint64, name string) (*node, string, fuse.Status) {
 	n, p := f.node(dir)
-	switch {
-	case f.ended.Load():
-		return nil, "", errEnded
-	case p == "":
+	if p == "" {
 		return nil, "", fuse.ENOENT
 	}
 	return n, join(p, name), fuse.OK

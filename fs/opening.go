@@ -114,7 +114,7 @@ func (f *fileSystem) suits(h *handle, o *opening) bool {
 	f.mu.RLock()
 	suits := h.node.is(&a) && (!h.node.taken || o.isOwn)
 	f.mu.RUnlock()
-	if suits && a.Class == tree.Plain && f.verify(h, true) != nil {
+	if suits && a.Class == tree.Plain && f.verify(h, source.Always) != nil {
 		f.retire(h.node) // only the sample has told
 		h.stale.Store(false)
 		suits = false

@@ -68,12 +68,20 @@ func (f *fileSystem) readReal(n *node, p string, into []byte, offset int64) (int
 	}
 	same := info.Inode == n.real && pin.Admits(info)
 	if same {
-		same, err = pin.Matches(file, info.Size)
+		same, err = pin.Matches(file, info.Size, rigourAt(offset+int64(size), info.Size))
 	}
 	if err == nil && !same {
 		return 0, report.ErrStale
 	}
 	return size, err
+}
+
+// rigourAt returns how to check a read that ends at an offset. The one that reaches the end of the file stands for all.
+func rigourAt(end, size int64) source.Rigour {
+	if end < size {
+		return source.Sometimes
+	}
+	return source.Always
 }
 
 func (f *fileSystem) readOpen(h *handle, cancel <-chan struct{}, in *fuse.ReadIn, buffer []byte) (fuse.ReadResult, fuse.Status) {
@@ -84,18 +92,22 @@ func (f *fileSystem) readOpen(h *handle, cancel <-chan struct{}, in *fuse.ReadIn
 		return nil, f.status(h.path, report.ErrStale)
 	}
 	h.begun.Store(true)
-	// A splice takes place after the check. The read that reaches the end is checked afterwards, for all of them.
-	if file := h.File(); len(buffer) >= minSplice && file != nil {
-		if info, err := source.Describe(file); err == nil && int64(in.Offset)+int64(len(buffer)) < info.Size {
-			if err := f.verify(h, true); err != nil {
-				return nil, f.status(h.path, err)
-			}
-			return fuse.ReadResultFd(file.Fd(), int64(in.Offset), len(buffer)), fuse.OK
+	file, rigour := h.File(), source.Always
+	if file != nil {
+		if info, err := source.Describe(file); err == nil {
+			rigour = rigourAt(int64(in.Offset)+int64(len(buffer)), info.Size)
 		}
+	}
+	// A splice takes place after the check, so the last read is copied.
+	if len(buffer) >= minSplice && rigour == source.Sometimes {
+		if err := f.verify(h, rigour); err != nil {
+			return nil, f.status(h.path, err)
+		}
+		return fuse.ReadResultFd(file.Fd(), int64(in.Offset), len(buffer)), fuse.OK
 	}
 	n, err := h.ReadAt(buffer, int64(in.Offset))
 	if err == nil {
-		err = f.verify(h, true)
+		err = f.verify(h, rigour)
 	}
 	return fuse.ReadResultData(buffer[:n]), f.status(h.path, err)
 }

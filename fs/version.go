@@ -10,7 +10,7 @@ import (
 
 // verify fails, from then on, once a file of the source that is open for reading has been changed
 // in place. What programs write to a real file through the mount, its readers see as POSIX says.
-func (f *fileSystem) verify(h *handle, sample bool) error {
+func (f *fileSystem) verify(h *handle, rigour source.Rigour) error {
 	file := vfs.Stored(h.Handle)
 	if file == nil || h.writes {
 		return nil
@@ -24,8 +24,8 @@ func (f *fileSystem) verify(h *handle, sample bool) error {
 		return err
 	}
 	same := pin.Admits(info) || pin.Resembles(info) && f.hasMoved(h)
-	if same && sample {
-		if same, err = pin.Matches(file, info.Size); err != nil {
+	if same {
+		if same, err = pin.Matches(file, info.Size, rigour); err != nil {
 			return err
 		}
 	}

@@ -37,13 +37,8 @@ func (f *fileSystem) guarded(do func()) {
 // notify runs what notifies the kernel, unless the mount has ended. A notice can wait, beyond any
 // signal, for a page that a request has locked; so the process has to answer until the last has returned.
 func (f *fileSystem) notify(do func()) {
-	f.mu.RLock()
-	ended := f.ended.Load()
-	if !ended {
-		f.notifying.Add(1)
-	}
-	if f.mu.RUnlock(); !ended {
-		defer f.notifying.Done()
+	if f.enter() {
+		defer f.working.Done()
 		f.guarded(do)
 	}
 }

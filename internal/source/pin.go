@@ -3,14 +3,16 @@ package source
 import (
 	"os"
 	"sync"
+	"time"
 )
 
 // A Pin tells whether a file still has the content that it had. It is safe for concurrent use.
 type Pin struct {
 	weak bool
 
-	mu    sync.Mutex
-	state State
+	mu      sync.Mutex
+	state   State
+	matched time.Time
 }
 
 // NewPin pins the file of a source that info describes. It reads nothing.
@@ -43,9 +45,25 @@ func (p *Pin) IsSampled() bool {
 	return p.state.Sample != 0
 }
 
-// Matches reports whether a file with weak times has the sample that it had at the first call. Any other file matches.
-func (p *Pin) Matches(f File, size int64) (bool, error) {
-	if !p.weak {
+// Rigour is how hard to look for a change that a file's status may not tell.
+type Rigour uint8
+
+const (
+	// ByStatus reads nothing.
+	ByStatus Rigour = iota
+	// Sometimes takes a sample unless the last is very recent. It suits a read that another has to follow.
+	Sometimes
+	// Always takes a sample.
+	Always
+)
+
+const sampleEvery = 100 * time.Millisecond
+
+// Matches reports whether a file with weak times has the sample that it had at first. Any other file matches.
+func (p *Pin) Matches(f File, size int64, r Rigour) (bool, error) {
+	p.mu.Lock()
+	recent := time.Since(p.matched) < sampleEvery
+	if p.mu.Unlock(); !p.weak || r == ByStatus || r == Sometimes && recent {
 		return true, nil
 	}
 	sample, err := Sample(f, size)
@@ -56,6 +74,9 @@ func (p *Pin) Matches(f File, size int64) (bool, error) {
 	defer p.mu.Unlock()
 	if p.state.Sample == 0 {
 		p.state.Sample = sample
+	}
+	if p.matched = time.Now(); p.state.Sample != sample {
+		p.matched = time.Time{}
 	}
 	return p.state.Sample == sample, nil
 }

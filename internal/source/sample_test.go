@@ -39,7 +39,7 @@ func TestAPinGoesByBytesWhereTimesAreCoarse(t *testing.T) {
 	pin := source.NewPin(folder, info)
 	for _, text := range []string{"failed", "passed"} {
 		testenv.Write(t, []byte(text), dir, "qc")
-		if same, err := pin.Matches(file, info.Size); err != nil || same != (text == "failed") {
+		if same, err := pin.Matches(file, info.Size, source.Always); err != nil || same != (text == "failed") {
 			t.Errorf("%s matches: %v, %v", text, same, err)
 		}
 	}
