@@ -11,6 +11,7 @@ import (
 	"sync"
 	"syscall"
 	"testing"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -378,4 +379,36 @@ func TestABusyMountGivesUpNothing(t *testing.T) {
 				wait; is "$(ls tmp)" ''`)
 		})
 	}
+}
+
+func TestASignalClosesTheFilesThatAreBeingWritten(t *testing.T) {
+	s := newSite(t).looseISXD(5)
+	s.run(`mxffs mount --rw src mnt`)
+	pid, draft := s.status("mnt").PID, s.openFile("mnt/a.mxf/frames/000001.xml", os.O_WRONLY|os.O_TRUNC)
+	_, err := draft.Write(sample.Frame(77))
+	must(t, errors.Join(err, syscall.Kill(pid, syscall.SIGTERM)))
+	for deadline := time.Now().Add(time.Minute); err == nil; time.Sleep(time.Millisecond) {
+		if _, err = draft.WriteAt(sample.Frame(77), 0); time.Now().After(deadline) {
+			t.Fatal("writes still succeed")
+		}
+	}
+	s.run(`soon eval "mxffs cat src/a.mxf frames/000001.xml | has '<Number>77<'"`)
+}
+
+func TestAMountThatIsAlsoElsewhereGivesUpNothing(t *testing.T) {
+	needRoot(t)
+	newSite(t).looseISXD(5).run(`
+		mxffs mount --rw src mnt; mkdir again; mount --bind mnt again
+		cp mnt/a.mxf/frames/000001.xml mnt/a.mxf/frames/000006.xml
+		fails 'mounted elsewhere' mxffs unmount mnt
+		has '<Number>1<' again/a.mxf/frames/000006.xml; fails 'kept in' mxffs unmount again`)
+}
+
+func TestAChangedPackingListShowsOnExFAT(t *testing.T) {
+	newExFATSite(t).run(`
+		cp "$SAMPLE"/* src; touch -d @1700000000 src/* src
+		hash=$(openssl sha1 -binary src/sound.mxf | base64); other=$(openssl sha1 -binary < /dev/null | base64); list=$(grep -lF $hash src/PKL*)
+		mxffs mount src mnt; has $hash mnt/sound.mxf/PKL.xml
+		sed "s|$hash|$other|" $list > text; dd if=text of=$list conv=notrunc; touch -d @1700000000 src/* src
+		soon has $other mnt/sound.mxf/PKL.xml`)
 }
