@@ -71,12 +71,14 @@ type tracer struct {
 
 // trace finds the file that each part belongs to. Parts that never happened are left out.
 func (v *survey) trace() []*step {
-	t := v.walk(nil)
-	if len(t.moves) > 0 {
-		// A move that only an older change reveals also places the newer ones.
-		t = v.walk(t.moves)
+	// A move that only an older change reveals also places the newer ones, and those may reveal more.
+	for known := []move(nil); ; {
+		t := v.walk(known)
+		if len(t.moves) == len(known) {
+			return t.steps
+		}
+		known = t.moves
 	}
-	return t.steps
 }
 
 func (v *survey) walk(moves []move) *tracer {
