@@ -29,8 +29,7 @@ type Batch struct {
 // Begin locks a folder's journal. It first finishes whatever an earlier run left there.
 func (d *Disk) Begin(folder string) (*Batch, error) {
 	if err := d.FinishFiles(folder); errors.Is(err, ErrForeign) {
-		err = d.rename(path.Join(folder, logSuffix), path.Join(folder, orphanEnding()))
-		if err != nil {
+		if err := d.orphan(folder); err != nil {
 			return nil, err
 		}
 	} else if err != nil {

@@ -93,3 +93,19 @@ func (d *Disk) PendingFiles(folder string) ([]File, error) {
 	}
 	return b.files, nil
 }
+
+// orphan sets a folder's foreign journal aside. The files that were built for it go: they may be huge, and the history makes them again.
+func (d *Disk) orphan(folder string) error {
+	b, _ := d.loadBatch(folder, false) // one that makes no sense names none
+	if b != nil {
+		b.close()
+	}
+	err := d.rename(path.Join(folder, logSuffix), path.Join(folder, orphanEnding()))
+	if err != nil || b == nil {
+		return err
+	}
+	for _, name := range b.staged {
+		err = errors.Join(err, d.remove(beside(name, readySuffix)))
+	}
+	return err
+}

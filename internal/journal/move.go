@@ -13,11 +13,9 @@ import (
 // Spelling returns the path of an entry as the folders list it, which differs only where the source ignores letter case.
 func (d *Disk) Spelling(name string) string {
 	// Listing a large folder takes long, and most sources know no other spelling.
-	other := strings.ToUpper(name)
-	if other == name {
-		other = strings.ToLower(name)
-	}
-	if other == name || !d.exists(other) {
+	dir, base := path.Split(name)
+	others := []string{dir + strings.ToUpper(base), dir + strings.ToLower(base), strings.ToUpper(name), strings.ToLower(name)}
+	if i := slices.IndexFunc(others, func(other string) bool { return other != name }); i < 0 || !d.exists(others[i]) {
 		return name
 	}
 	spelled := "."

@@ -17,6 +17,8 @@ func TestAJournalThatHasTakenThePathOfOursStays(t *testing.T) {
 	l := f.create()
 	must(t, os.Rename(f.path(journalName), f.path("moved")))
 	f.write(journalName, start(original))
+	_, err := l.Restart(nil, func(*journal.Log) error { return nil })
+	wantError(t, err, journal.ErrBusy)
 	must(t, l.Remove())
 	f.holds(files{subject: original, "moved": start(original), journalName: start(original)})
 }
@@ -58,9 +60,9 @@ func TestAStepIsNotTakenOnAFileThatHasChanged(t *testing.T) {
 	f := newFolder(t, files{"one": "1", "two": "2"})
 	b, err := f.Begin(".")
 	must(t, err)
-	must(t, errors.Join(b.Remove("one"), b.Remove("two")))
+	must(t, errors.Join(b.Remove("one"), b.Install("two", func(r *journal.Rebuild) error { return errors.Join(r.Add([]byte("older")), r.Finish(noon)) })))
 	f.Before = func(op journal.Op) error {
-		if op.Kind == "remove" && op.Name == "two" {
+		if op.Kind == "rename" && op.Name == "two" {
 			return errFault
 		}
 		return nil
@@ -71,5 +73,10 @@ func TestAStepIsNotTakenOnAFileThatHasChanged(t *testing.T) {
 	f.Before = nil
 	f.write("two", "newer")
 	wantError(t, f.FinishFiles("."), journal.ErrForeign)
-	same(t, []string{f.content()["two"]}, "newer")
+	b, err = f.Begin(".")
+	must(t, err)
+	must(t, b.Abandon())
+	if left := f.content(); left["two"] != "newer" || len(left) != 2 {
+		t.Errorf("want the newer file and the orphan, got %q", left)
+	}
 }

@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"io/fs"
@@ -197,6 +198,9 @@ func (l *Log) Restart(r *Rebuild, carry func(next *Log) error) (*Log, error) {
 	}
 	if err := l.unlessFits(l.Fits()); err != nil {
 		return nil, err
+	}
+	if inPlace, err := l.isInPlace(); !inPlace && l.disk.exists(l.name) {
+		return nil, cmp.Or(err, ErrBusy)
 	}
 	next, err := l.successor(r)
 	if err != nil {
