@@ -128,6 +128,12 @@ func (f *fileSystem) SetAttr(_ <-chan struct{}, in *fuse.SetAttrIn, out *fuse.At
 	defer f.working.Done()
 	defer f.changing(n)()
 	if size, ok := in.GetSize(); ok {
+		// To truncate by name is to open for writing, and the kernel repeats it likewise.
+		if h == nil && n.stamp != 0 && f.opened(n, func(h *handle) bool { return h.writes }) == nil {
+			if o := f.begin(&in.InHeader, true); !f.take(o) {
+				return f.refer(o)
+			}
+		}
 		if err := f.truncate(n, p, h, int64(size), &in.InHeader); err != nil {
 			return f.status(p, err)
 		}

@@ -30,19 +30,16 @@ func (f *fileSystem) enter() bool {
 }
 
 // end follows the detach. After it the tree is asked to change nothing, and the process is free to exit.
-func (f *fileSystem) end() {
+// inUse tells that programs may still be writing their files, whose texts are then kept and not saved.
+func (f *fileSystem) end(inUse bool) {
 	f.ending.Do(func() {
 		f.mu.Lock()
 		f.ended.Store(true)
 		f.mu.Unlock()
 		pipes := f.listeners.answer()
 		f.working.Wait()
-		f.mu.RLock()
-		open := slices.Sorted(maps.Keys(f.handles))
-		f.mu.RUnlock()
-		// The kernel does not send the releases that were still waiting.
-		for _, fh := range open {
-			f.guarded(func() { f.release(fh) })
+		if !inUse {
+			f.releaseAll()
 		}
 		if len(pipes) == 0 {
 			return // whoever closes the tree tells its problems
@@ -55,6 +52,16 @@ func (f *fileSystem) end() {
 			pipe.Close()
 		}
 	})
+}
+
+// releaseAll stands in for the releases that were still waiting in the kernel, which drops them.
+func (f *fileSystem) releaseAll() {
+	f.mu.RLock()
+	open := slices.Sorted(maps.Keys(f.handles))
+	f.mu.RUnlock()
+	for _, fh := range open {
+		f.guarded(func() { f.release(fh) })
+	}
 }
 
 // listeners are the commands that may unmount. What cannot be applied is given up only after

@@ -75,7 +75,7 @@ func (f *fileSystem) Open(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenOut)
 		return errEnded
 	}
 	defer f.working.Done()
-	o := f.begin(in)
+	o := f.begin(&in.InHeader, writes(in.Flags))
 	switch {
 	case o.path == "":
 		return f.refer(o)

@@ -123,7 +123,7 @@ func Mount(t *vfs.FS, mountpoint string, o Options) (*Server, error) {
 	go func() {
 		defer close(s.done)
 		server.Serve()
-		f.end()
+		f.end(false)
 	}()
 	if err := server.WaitMount(); err != nil {
 		return nil, errors.Join(err, Detach(mountpoint, true))
@@ -174,10 +174,10 @@ func (f *fileSystem) Init(server *fuse.Server) {
 // Done is closed once the tree is no longer mounted.
 func (s *Server) Done() <-chan struct{} { return s.done }
 
-// Unmount unmounts the tree. Programs that still use it lose it, and their files are closed.
+// Unmount unmounts the tree. Programs that still use it lose it.
 func (s *Server) Unmount() error {
-	defer s.fs.end()
-	if err := Detach(s.mountpoint, false); err != nil {
+	inUse := Detach(s.mountpoint, false) != nil
+	if s.fs.end(inUse); inUse {
 		return Detach(s.mountpoint, true)
 	}
 	return nil

@@ -67,7 +67,7 @@ func (n *node) isFile(a *tree.Attr) bool {
 
 // is reports whether they are also of its version. The caller holds the lock.
 func (n *node) is(a *tree.Attr) bool {
-	return n.isFile(a) && n.stamp == a.Stamp && (n.pin == nil || a.Class != tree.Plain || n.pin.Admits(a.Info))
+	return n.isFile(a) && n.stamp == a.Stamp() && (n.pin == nil || a.Class != tree.Plain || n.pin.Admits(a.Info))
 }
 
 // detach takes the node out of its directory. Those who have it keep its path, unless it is gone.
@@ -113,7 +113,7 @@ func (f *fileSystem) introduce(dir *node, name string, position int, a *tree.Att
 	if n == nil || n.taken || alone || !n.is(a) || f.noOpen && n.pin != nil && n.pin.IsSampled() {
 		was := n
 		f.lastID++
-		n = &node{id: f.lastID, real: a.Real, stamp: a.Stamp, position: -1, taken: alone, isDir: a.Mode.IsDir(), isLink: a.Mode&iofs.ModeSymlink != 0}
+		n = &node{id: f.lastID, real: a.Real, stamp: a.Stamp(), position: -1, taken: alone, isDir: a.Mode.IsDir(), isLink: a.Mode&iofs.ModeSymlink != 0}
 		if was != nil {
 			was.detach(!was.isFile(a))
 			n.position = was.position
@@ -144,11 +144,12 @@ func (f *fileSystem) introduce(dir *node, name string, position int, a *tree.Att
 
 // timeout returns how long the kernel may trust a node's attributes. The caller holds the lock, for writing.
 func (f *fileSystem) timeout(n *node, a *tree.Attr) time.Duration {
-	if f.tree.Writable && (!n.isDir && a.Class != tree.Frame || n.taken) {
+	isFrame := a.Class == tree.Frame && n.stamp != 0
+	if f.tree.Writable && (!n.isDir && !isFrame || n.taken) {
 		return 0
 	}
 	// A frame of another epoch than the watch knows would be missed by it.
-	if t := f.watched[n.parent]; a.Class == tree.Frame && t != nil && t.epoch == a.Epoch {
+	if t := f.watched[n.parent]; isFrame && t != nil && t.epoch == a.Epoch {
 		n.expires = 0
 		return 24 * time.Hour
 	}

@@ -41,11 +41,11 @@ const maxRetries = 1024
 
 func writes(flags uint32) bool { return flags&syscall.O_ACCMODE != uint32(os.O_RDONLY) }
 
-func (f *fileSystem) begin(in *fuse.OpenIn) *opening {
+func (f *fileSystem) begin(in *fuse.InHeader, writes bool) *opening {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	n, r := f.nodes[in.NodeId], f.retries[in.Pid]
-	o := &opening{thread: in.Pid, node: n, path: n.path(), writes: writes(in.Flags), isLast: !repeatsOpens}
+	o := &opening{thread: in.Pid, node: n, path: n.path(), writes: writes, isLast: !repeatsOpens}
 	if n == nil {
 		return o
 	}

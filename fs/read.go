@@ -121,7 +121,7 @@ func (f *fileSystem) mayFillPages(h *handle) bool {
 	f.mu.RLock()
 	defer f.mu.RUnlock()
 	n := h.node
-	return err == nil && n.isFile(&a) && n.stamp == a.Stamp &&
+	return err == nil && n.isFile(&a) && n.stamp == a.Stamp() &&
 		(n.stamp == 0 || !slices.ContainsFunc(n.open, func(other *handle) bool { return other.writes }))
 }
 

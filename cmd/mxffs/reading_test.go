@@ -197,6 +197,18 @@ func TestASaveLeavesEarlierOpensTheirVersion(t *testing.T) {
 	}
 }
 
+func TestAFrameThatWasEmptiedByNameComesBackAtSync(t *testing.T) {
+	s := newSite(t).looseISXD(300)
+	s.run(`mxffs mount --rw src mnt`)
+	const name = "mnt/a.mxf/frames/000003.xml"
+	end := s.begin(name, sample.Frame(3))
+	for range 2 { // with a reader, and with none
+		must(t, os.Truncate(s.path(name), 0))
+		s.run(`is $(stat -c %s ` + name + `) 0; mxffs sync mnt; is $(stat -c %s ` + name + `) ` + fmt.Sprint(len(sample.Frame(3))))
+	}
+	end()
+}
+
 func TestOpensThatRaceWithSavesAllSucceed(t *testing.T) {
 	s := newSite(t).looseISXD(300)
 	s.run(`mxffs mount --rw src mnt`)
@@ -381,7 +393,7 @@ func TestABusyMountGivesUpNothing(t *testing.T) {
 	}
 }
 
-func TestASignalClosesTheFilesThatAreBeingWritten(t *testing.T) {
+func TestASignalLosesNoTextThatIsBeingWritten(t *testing.T) {
 	s := newSite(t).looseISXD(5)
 	s.run(`mxffs mount --rw src mnt`)
 	pid, draft := s.status("mnt").PID, s.openFile("mnt/a.mxf/frames/000001.xml", os.O_WRONLY|os.O_TRUNC)
@@ -392,7 +404,8 @@ func TestASignalClosesTheFilesThatAreBeingWritten(t *testing.T) {
 			t.Fatal("writes still succeed")
 		}
 	}
-	s.run(`soon eval "mxffs cat src/a.mxf frames/000001.xml | has '<Number>77<'"`)
+	// It is saved if a child of this process has closed its copy of the descriptor, and otherwise kept.
+	s.run(`soon grep -rq '<Number>77<' home src; soon eval '! mountpoint mnt'`)
 }
 
 func TestAMountThatIsAlsoElsewhereGivesUpNothing(t *testing.T) {

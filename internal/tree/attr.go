@@ -17,10 +17,24 @@ type Attr struct {
 	Real  uint64
 	Class Class
 	Epoch uint64 // of a LongTrack or a Frame: it changes when the frames may have, other than by a save of them
-	// Stamp tells one version from another of a file that the tree makes. It is zero for all else.
-	Stamp mxffile.Stamp
 	// Costly tells that reading the entry may take a pass over media.
 	Costly bool
+
+	stamp                    mxffile.Stamp
+	stampedSize, stampedTime int64
+}
+
+// Stamp tells one version from another of a file that the tree makes. It is zero for all else,
+// and so for a draft that took over a document's attributes and has been changed.
+func (a *Attr) Stamp() mxffile.Stamp {
+	if a.Size != a.stampedSize || a.MTime.UnixNano() != a.stampedTime {
+		return 0
+	}
+	return a.stamp
+}
+
+func (a *Attr) setStamp(s mxffile.Stamp) {
+	a.stamp, a.stampedSize, a.stampedTime = s, a.Size, a.MTime.UnixNano()
 }
 
 // Class tells what may be assumed of an entry between two looks at it.

@@ -56,7 +56,8 @@ func (t *Tree) StatAt(at Target) (Attr, error) {
 
 func attrOf(p string, s mxffile.Stat) Attr {
 	a := Derived(p, s.File, s.Size, s.Time, s.Writable)
-	if a.Stamp, a.Costly = s.Stamp(), s.Origin == document.Sealed; s.Origin == document.Whole {
+	a.setStamp(s.Stamp())
+	if a.Costly = s.Origin == document.Sealed; s.Origin == document.Whole {
 		a.Real, a.Class = s.File.Inode, Media
 	}
 	return a
@@ -69,7 +70,7 @@ func (t *Tree) statReal(p string) (Attr, error) {
 			info, err = t.Source.Stat(path.Dir(p))
 		}
 		a := Derived(p, t.RealAttr(p, info).Info, int64(len(f.Data)), f.MTime, true)
-		a.Stamp = mxffile.Stamp(document.Checksum(f.Data) | 1)
+		a.setStamp(mxffile.Stamp(document.Checksum(f.Data) | 1))
 		return a, err
 	}
 	switch {
@@ -143,7 +144,7 @@ func (t *Tree) ReadStamped(p string, stamp mxffile.Stamp, into []byte, offset in
 	if err != nil {
 		return 0, err
 	}
-	if a, err := t.StatAt(at); err != nil || a.Stamp != stamp {
+	if a, err := t.StatAt(at); err != nil || a.Stamp() != stamp {
 		return 0, report.ErrStale
 	}
 	return copy(into, text[min(offset, int64(len(text))):]), nil

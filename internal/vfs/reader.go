@@ -51,7 +51,7 @@ func (s *snapshot) make() error {
 			return err
 		}
 		now, err := s.v.StatAt(s.at)
-		if err != nil || now.Stamp == a.Stamp {
+		if err != nil || now.Stamp() == a.Stamp() {
 			s.data, a.Size = data, int64(len(data))
 			s.made.Store(&a)
 			return nil
