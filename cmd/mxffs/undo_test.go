@@ -36,15 +36,17 @@ func TestUndoOfTheSourceRefusesWhileAMountHasSavesPending(t *testing.T) {
 	newSite(t).run(`
 		mxffs mount --rw src mnt
 		sed -i 's/>en</>de</' mnt/sound.mxf/header.xml; mxffs sync mnt
-		rm mnt/isxd.mxf/static/2.xml
+		# A frame beyond a gap stays pending, however long this takes.
+		cp mnt/isxd.mxf/frames/000001.xml mnt/isxd.mxf/frames/000049.xml
 		fails 'has saves pending' mxffs undo src
 		has '>de<' mnt/sound.mxf/header.xml
+		cp mnt/isxd.mxf/frames/000001.xml mnt/isxd.mxf/frames/000048.xml
 		mxffs unmount mnt`)
 }
 
 func TestUndoAfterAKilledMount(t *testing.T) {
 	s := newSite(t)
-	s.run(`mxffs mount --rw src mnt; rm mnt/isxd.mxf/static/2.xml`)
+	s.run(`mxffs mount --rw src mnt; sed -i 's/<Number>3/<Number>33/' mnt/isxd.mxf/frames/000003.xml`)
 	s.run(fmt.Sprintf(`
 		kill -9 %d; soon fails 'not connected' ls mnt; mxffs unmount mnt
 		mxffs undo src

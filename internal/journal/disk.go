@@ -139,9 +139,6 @@ func beside(name, suffix string) string {
 	return dir + "." + base + suffix
 }
 
-// IncomingName returns where a copy of the file is received before it takes the file's name.
-func IncomingName(name string) string { return beside(name, incomingSuffix) }
-
 // IsOwn reports whether a base name is that of a journal or of a file being built.
 func IsOwn(base string) bool {
 	switch path.Ext(base) {
