@@ -78,16 +78,16 @@ func (c *checker) checkDescriptor(h *mxf.Header, tracks []*Track) {
 	if c.facts.Pattern != "OP1a" {
 		c.add(false, "5.1", 0, "a track file is OP1a, and this one is %s", c.facts.Pattern)
 	}
-	if !structural.ContainerFormat.UL(d).Is(frameWrapped) {
+	if !structural.ContainerFormat.UL(d).Is(structural.ISXDContainer) {
 		c.add(false, "9.1", 0, "ContainerFormat is %v, not the label of frame-wrapped ISXD", structural.ContainerFormat.UL(d))
 	}
-	if !c.facts.Encrypted && !slices.ContainsFunc(structural.EssenceContainers.List(h.Preface()), frameWrapped.Is) {
+	if !c.facts.Encrypted && !slices.ContainsFunc(structural.EssenceContainers.List(h.Preface()), structural.ISXDContainer.Is) {
 		c.add(false, "9.1", 0, "the Preface's EssenceContainers lack the label of frame-wrapped ISXD")
 	}
 	if c.facts.Namespace == "" {
 		c.add(false, "9.2", 0, "the descriptor has no NamespaceURI")
 	}
-	if !c.facts.DataCoding.Is(utf8Coding) {
+	if !c.facts.DataCoding.Is(structural.ISXDCoding) {
 		c.add(false, "9.3", 0, "DataEssenceCoding is missing, or is not UTF8TextDataEssenceCoding")
 	}
 	if len(tracks) == 0 && !c.facts.Encrypted {
@@ -164,9 +164,6 @@ func (c *checker) checkFrames(t *Track) error {
 	if err == nil && (t.Alone || c.facts.Kind == structural.ISXD) && c.facts.Duration >= 0 && int64(count) != c.facts.Duration {
 		c.add(false, "7.1", 0, "the track has %d frames, but its duration is %d", count, c.facts.Duration)
 	}
-	if !t.PHDR && t.Key[13] == 0 {
-		c.add(true, "8.1", 0, "the essence key gives an element count of 0, as asdcplib requires, and not 1")
-	}
 	var root xmlio.Name
 	var document []byte
 	ahead, at := bufio.NewReaderSize(nil, 256<<10), int64(-1)
@@ -214,10 +211,19 @@ func (c *checker) checkFrame(t *Track, n int, offset int64, document []byte, roo
 	}
 	if e.Name.Space != c.facts.Namespace {
 		c.add(false, "5.3", offset, "frame %d is in the namespace %q, and NamespaceURI says %q", n, e.Name.Space, c.facts.Namespace)
-	} else if e.Prefix != "" {
+	} else if e.Prefix != "" && !hasDefault(document, c.facts.Namespace) {
 		c.add(true, "8.3", offset, "frame %d gives its root a prefix in place of a default namespace", n)
 	}
 	if stored, err := xmlio.UTF8(document); err == nil && !bytes.Equal(stored, document) {
 		c.add(false, "9.3", offset, "frame %d is not in UTF-8, or does not start with its declaration", n)
 	}
+}
+
+// hasDefault reports whether a document's root declares the namespace as the default one.
+func hasDefault(document []byte, namespace string) bool {
+	if !bytes.Contains(document, []byte("xmlns=")) {
+		return false
+	}
+	parsed, err := xmlio.Parse(unpadded(document))
+	return err == nil && slices.Contains(parsed.Root.Bindings, xmlio.Binding{Space: namespace})
 }

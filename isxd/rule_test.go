@@ -84,13 +84,13 @@ func TestCheckFindsEachDeparture(t *testing.T) {
 		data       []byte
 	}{
 		{"sound", "", second(string(good))},
-		{"new file, whose element count is 0", "8.1?", trackFile(t, numbered(2), statics)},
+		{"new file, whose element count is 0", "", trackFile(t, numbered(2), statics)},
 		{"OP-Atom", "5.1", changed(structural.Preface, structural.OperationalPattern, atom[:])},
 		{"malformed frame", "5.3", second("<Frame>")},
 		{"another root", "5.3", second(`<Other xmlns="` + namespace + `"/>`)},
 		{"another namespace", "5.3", changed(descriptor, structural.ISXDNamespaceURI, []byte("urn:other"))},
 		{"missing static document", "5.4", wrapped(t, newHeader(2, one), sound)},
-		{"malformed static document", "5.4 8.1?", trackFile(t, numbered(2), map[uint32][]byte{2: []byte("<a>")})},
+		{"malformed static document", "5.4", trackFile(t, numbered(2), map[uint32][]byte{2: []byte("<a>")})},
 		{"static document before essence", "5.4", wrapped(t, newHeader(2, one), func(w *mxf.Writer) error { return errors.Join(w.WriteStream(2, good), sound(w)) })},
 		{"two static tracks", "5.4", wrapped(t, twoTracks, func(w *mxf.Writer) error {
 			return errors.Join(sound(w), w.WriteStream(2, good), w.WriteStream(3, good))
@@ -112,7 +112,7 @@ func TestCheckFindsEachDeparture(t *testing.T) {
 }
 
 func TestCheckOnlyWarnsAboutDolbysFile(t *testing.T) {
-	if got := sections(t, testenv.Read(t, testenv.Shared(t, "corpus/imf/isxd-dolby/ISXD_TEST_1_01_dovi_isxd.mxf"))); got != "8.1? 8.3?" {
+	if got := sections(t, testenv.Read(t, testenv.Shared(t, "corpus/imf/isxd-dolby/ISXD_TEST_1_01_dovi_isxd.mxf"))); got != "8.3?" {
 		t.Errorf("sections %q", got)
 	}
 }

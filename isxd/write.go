@@ -15,12 +15,8 @@ import (
 	"github.com/mxffs/mxffs/mxf"
 )
 
-// The labels of ST 2067-202 section 9, and those that ST 2067-5 asks of every track file.
-var (
-	frameWrapped = structural.Label("060e2b34.04010105.0e090607.01010103")
-	utf8Coding   = structural.Label("060e2b34.04010105.0e090606.00000000")
-	op1a         = structural.Label("060e2b34.04010101.0d010201.01010100")
-)
+// op1a is the pattern that ST 2067-5 asks of every track file.
+var op1a = structural.Label("060e2b34.04010101.0d010201.01010100")
 
 const (
 	bodySID  = 1
@@ -35,7 +31,7 @@ func NewHeader(editRate [2]int32, namespace string, now time.Time) *mxf.Header {
 	g := structural.NewGraph(&mxf.Header{})
 	g.New(structural.Preface, structural.FileLastModified.Of(date), structural.FormatVersion.Of([]byte{1, 3}),
 		structural.ObjectModelVersion.Of(structural.Uint32(1)), structural.IdentificationList.Of(structural.Batch()),
-		structural.OperationalPattern.Of(op1a[:]), structural.EssenceContainers.Of(structural.Batch(frameWrapped)),
+		structural.OperationalPattern.Of(op1a[:]), structural.EssenceContainers.Of(structural.Batch(structural.ISXDContainer)),
 		structural.DescriptiveSchemes.Of(structural.Batch()))
 
 	data, length := structural.ComponentDataDefinition.Of(structural.DataTrack[:]), structural.ComponentLength.Of(structural.Int64(0))
@@ -54,8 +50,8 @@ func NewHeader(editRate [2]int32, namespace string, now time.Time) *mxf.Header {
 	constraints := g.New(structural.ContainerConstraintsSubDescriptor) // says that ST 379-2 holds
 	descriptor := g.New(structural.ISXDDataEssenceDescriptor, structural.SubDescriptors.Of(structural.Batch(constraints)),
 		structural.LinkedTrackID.Of(structural.Uint32(1)), structural.SampleRate.Of(rate),
-		structural.EssenceLength.Of(structural.Int64(0)), structural.ContainerFormat.Of(frameWrapped[:]),
-		structural.DataEssenceCoding.Of(utf8Coding[:]), structural.ISXDNamespaceURI.Of(append([]byte{}, namespace...)))
+		structural.EssenceLength.Of(structural.Int64(0)), structural.ContainerFormat.Of(structural.ISXDContainer[:]),
+		structural.DataEssenceCoding.Of(structural.ISXDCoding[:]), structural.ISXDNamespaceURI.Of(append([]byte{}, namespace...)))
 	fileID := structural.NewUMID(uuid.New())
 	material := newPackage(structural.MaterialPackage, structural.NewUMID(uuid.New()), structural.Uint32(0), fileID, 1)
 	file := newPackage(structural.SourcePackage, fileID, slices.Clone(keyFrame[12:]), make([]byte, 32), 0, structural.EssenceDescription.Of(descriptor[:]))

@@ -20,7 +20,8 @@ func SpanOf(data []byte) Span { return Span{bytes.NewReader(data), 0, int64(len(
 
 // Edit is a set of changes to a file. The zero Edit changes nothing.
 type Edit struct {
-	// Header is an edited clone of File.Header, or nil. Every copy in the file follows it.
+	// Header is an edited clone of File.Header, or nil. Every copy in the file follows it,
+	// and so do the operational pattern and the container labels in the partition packs.
 	Header *Header
 	// Replace gives essence elements new values, in file order.
 	Replace []Replacement
@@ -142,6 +143,14 @@ func (f *File) planInPlace(partitions []Partition, r *revision) (*Plan, error) {
 	var steps []Step
 	plan := &Plan{InPlace: true, Size: f.size, HeaderFill: -1}
 	for _, p := range partitions {
+		size := len(p.value)
+		relabelled := r.relabel(&p)
+		if len(p.value) != size {
+			return nil, nil
+		}
+		if relabelled {
+			steps = append(steps, Step{Offset: p.Offset, Data: p.encode()})
+		}
 		if p.HeaderByteCount == 0 {
 			continue
 		}
@@ -158,11 +167,11 @@ func (f *File) planInPlace(partitions []Partition, r *revision) (*Plan, error) {
 		}
 		if used != c.used {
 			var fits bool
-			if data, fits = c.refill(data); !fits {
+			if data, fits = c.refill(data, f.fillKey()); !fits {
 				return nil, nil
 			}
 		}
-		if be.Uint64(p.value[atHeaderByteCount:]) != uint64(p.HeaderByteCount) {
+		if !relabelled && be.Uint64(p.value[atHeaderByteCount:]) != uint64(p.HeaderByteCount) {
 			// Left wrong, the count might come to cut off sets that have moved.
 			steps = append(steps, Step{Offset: p.Offset, Data: p.encode()})
 		}
@@ -174,8 +183,8 @@ func (f *File) planInPlace(partitions []Partition, r *revision) (*Plan, error) {
 
 // refill follows new header metadata with the start of a fill item that takes
 // up the slack, and with zeros over whatever the old bytes reached beyond that.
-func (c headerCopy) refill(data []byte) ([]byte, bool) {
-	used, key, width, dirty := c.start+int64(len(data)), keyFill, usualWidth, c.used
+func (c headerCopy) refill(data []byte, key UL) ([]byte, bool) {
+	used, width, dirty := c.start+int64(len(data)), usualWidth, c.used
 	end := c.end
 	if c.fill != (KLV{}) {
 		key, width, dirty = c.fill.Key, c.fill.width(), c.fill.Value

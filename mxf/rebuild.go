@@ -25,6 +25,7 @@ type rebuild struct {
 type part struct {
 	Partition            // as it will be
 	was       *Partition // nil if it is new
+	lead      int64      // the fill after the pack, if that has grown or shrunk; otherwise -1
 	header    []byte
 	keepsFill bool // the fill after the header metadata is carried over
 	index     []byte
@@ -68,8 +69,9 @@ func (f *File) planRebuild(partitions []Partition, header *revision, e Edit) (*P
 		}
 		pack, tail = encodeRIP(f.rip.Key, f.rip.width(), listed), f.rip.End()
 	}
+	fillKey := f.fillKey()
 	steps := func(yield func(Step) bool) {
-		out := &emitter{old: f, yield: yield}
+		out := &emitter{old: f, fillKey: fillKey, yield: yield}
 		out.carry(0, f.runIn)
 		for _, p := range r.parts {
 			r.emit(out, p)
@@ -197,9 +199,18 @@ func (r *rebuild) place() (int64, error) {
 	for i, p := range r.parts {
 		p.Offset, p.this, p.previous = at, at-r.file.runIn, previous
 		previous = p.this
+		size := len(p.value)
+		r.revision.relabel(&p.Partition)
+		if p.lead = -1; len(p.value) != size {
+			p.lead = padding(int64(len(p.encode())), p.alignment())
+		}
 		at += int64(len(p.encode()))
 		if p.was != nil {
-			at += p.was.content - p.was.pack.End()
+			if p.lead >= 0 {
+				at += p.lead
+			} else {
+				at += p.was.content - p.was.pack.End()
+			}
 			if p.HeaderByteCount > 0 {
 				c, header, err := r.file.editedCopy(p.was, r.revision, at)
 				if err != nil {
@@ -249,7 +260,9 @@ func (r *rebuild) emit(out *emitter, p *part) {
 		p.body.emit(out, keyStreamData)
 		return
 	}
-	out.carry(p.was.pack.End(), p.was.content)
+	if out.fill(p.lead); p.lead < 0 {
+		out.carry(p.was.pack.End(), p.was.content)
+	}
 	out.data(p.header)
 	if p.keepsFill {
 		out.carry(p.was.content+int64(len(p.header)), p.was.indexStart())
@@ -269,6 +282,7 @@ func (r *rebuild) emit(out *emitter, p *part) {
 // An emitter turns consecutive bytes into steps.
 type emitter struct {
 	old     *File
+	fillKey UL
 	yield   func(Step) bool
 	at      int64
 	stopped bool
@@ -287,7 +301,7 @@ func (e *emitter) carry(from, to int64) { e.copy(Span{e.old.r, from, to - from})
 
 func (e *emitter) fill(total int64) {
 	if total > 0 {
-		start := appendFillStart(nil, keyFill, total, usualWidth)
+		start := appendFillStart(nil, e.fillKey, total, usualWidth)
 		e.data(start)
 		e.copy(Span{zeros{}, 0, total - int64(len(start))})
 	}

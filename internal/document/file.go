@@ -8,6 +8,7 @@ import (
 	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/parsed"
 	"github.com/mxffs/mxffs/internal/report"
+	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/isxd"
 	"github.com/mxffs/mxffs/mxf"
@@ -206,7 +207,10 @@ type Save struct {
 // Verdict is what a good save changes. The zero Verdict changes nothing.
 type Verdict struct {
 	Header *mxf.Header // the new header metadata, not yet stamped
-	Text   []byte      // the document, as it is to be stored
+	Text   []byte      // a document, as it is to be stored
+	// Of is that document where there is a Header too. One has followed the other, so they go into the file together.
+	Of       ID
+	Warnings []rules.Finding
 }
 
 // Judge returns what a save would change, or why it is refused.
@@ -223,6 +227,22 @@ func (s Save) storing(text []byte, err error) (Verdict, error) {
 		return Verdict{}, err
 	}
 	return Verdict{Text: text}, nil
+}
+
+// asRuled returns the file as the rules see it, with what is pending.
+func (f *File) asRuled() (rules.File, error) {
+	ruled, err := rules.FileOf(f.Stored)
+	ruled.Header, ruled.Streams = f.Header(), append(ruled.Streams, f.Pending.overlay(Statics, nil)...)
+	if e, pending := f.Pending.Entry(timedText); pending && err == nil {
+		ruled.Subtitles, err = f.Pending.Text(e)
+	}
+	return ruled, err
+}
+
+// NeedsRebuild reports whether header metadata cannot be written without documents that are pending, or yet to be saved.
+func (f *File) NeedsRebuild(h *mxf.Header) bool {
+	_, pending := f.Pending.Entry(timedText)
+	return f.NeedsFrames(h) || pending && f.Pending.Header != nil
 }
 
 // MayRemove reports whether the file can do without a document.

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/isxd"
 	"github.com/mxffs/mxffs/mxf"
@@ -136,17 +137,17 @@ func (k frames) admit(f *File, at place, s Save) ([]byte, error) {
 	roots := make([]isxd.Root, 0, 3)
 	switch {
 	case f.Pending != nil && f.Pending.Header != nil && f.Pending.framesNamespace() != facts.Namespace:
-		return isxd.Admit(s.Text, s.Old, isxd.Root{Namespace: f.Pending.framesNamespace(), Name: root.Name})
+		return rules.AdmitFrame(s.Text, s.Old, isxd.Root{Namespace: f.Pending.framesNamespace(), Name: root.Name})
 	case root.Name == "": // no frame to go by
-		return isxd.Admit(s.Text, s.Old)
+		return rules.AdmitFrame(s.Text, s.Old)
 	case !track.PHDR && root.Namespace != facts.Namespace && facts.Kind == structural.ISXD:
 		roots = append(roots, isxd.Root{Namespace: facts.Namespace, Name: root.Name})
 	}
 	roots = append(roots, root)
-	stored, err := isxd.Admit(s.Text, s.Old, roots...)
+	stored, err := rules.AdmitFrame(s.Text, s.Old, roots...)
 	if err != nil && s.Old != nil {
 		if was, fault := isxd.RootOf(s.Old); fault == nil && !slices.Contains(roots, was) {
-			return isxd.Admit(s.Text, s.Old, append(roots, was)...)
+			return rules.AdmitFrame(s.Text, s.Old, append(roots, was)...)
 		}
 	}
 	return stored, err

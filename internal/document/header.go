@@ -1,10 +1,11 @@
 package document
 
 import (
+	"bytes"
 	"errors"
-	"fmt"
 	"slices"
 
+	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/isxd"
 	"github.com/mxffs/mxffs/mxf"
@@ -29,7 +30,7 @@ func (k header) judge(f *File, _ place, s Save) (Verdict, error) {
 	if f.IsNew() {
 		// The text is kept too: if the file itself arrives, this is a save of its header.
 		h, err := f.NewHeader(s.Text)
-		return Verdict{h, s.Text}, err
+		return Verdict{Header: h, Text: s.Text, Of: Header}, err
 	}
 	current := f.Header()
 	if current == nil {
@@ -39,22 +40,47 @@ func (k header) judge(f *File, _ place, s Save) (Verdict, error) {
 	if err != nil {
 		return Verdict{}, err
 	}
-	if k.catchUp(f, edit.Header, s); edit.Header.Equal(current) {
+	if edit.Header.Preface() == nil {
+		return Verdict{}, errNoPreface
+	}
+	// A text from before an earlier save has the old comment beside a label that it changed then.
+	older := k.catchUp(f, edit.Header, s) && (!f.NoStamp || s.Past.Edited) || s.Archived
+	comment, commented := changedComment(s.Old, s.Text)
+	switch same := edit.Header.Equal(current); {
+	case same && commented && !older:
+		return Verdict{}, &rules.Breach{Finding: comment}
+	case same:
 		return Verdict{}, nil
 	}
+	verdict, err := k.rule(f, edit)
+	if comment.Severity = rules.Warning; err == nil && commented && !older {
+		verdict.Warnings = append(verdict.Warnings, comment)
+	}
+	return verdict, err
+}
+
+var errNoPreface = errors.New("1:1: the header metadata needs a Preface")
+
+// rule has what is stored twice follow an edit, and holds the result to the rules.
+func (header) rule(f *File, edit *regxml.Edit) (Verdict, error) {
 	if err := f.Editable(); err != nil {
 		return Verdict{}, err
 	}
-	streams := f.Pending.overlay(Statics, nil)
-	for _, p := range f.Stored.Layout().Partitions {
-		if p.GenericStream {
-			streams = append(streams, p.BodySID)
+	before, err := f.asRuled()
+	if err != nil {
+		return Verdict{}, err
+	}
+	verdict, after := Verdict{Header: edit.Header}, before
+	structural.FollowContainers(before.Header, edit.Header)
+	if after.Header = edit.Header; before.Subtitles != nil {
+		if after.Subtitles = carryToDocument(before.Subtitles, before.Header, edit.Header); !bytes.Equal(after.Subtitles, before.Subtitles) {
+			verdict.Text, verdict.Of = after.Subtitles, timedText
 		}
 	}
-	if err := structural.Guard(current, edit.Header, structural.Essence{Units: f.Stored.Units, Streams: streams}); err != nil {
+	if verdict.Warnings, err = rules.JudgeHeader(before, after); err != nil {
 		return Verdict{}, placed(edit, err)
 	}
-	return Verdict{Header: edit.Header}, nil
+	return verdict, nil
 }
 
 // apply meets only the text that was kept for a new file.
@@ -62,26 +88,25 @@ func (header) apply(_ *File, _ *Batch, changes []Change) error { return noPlaceF
 
 // placed gives a breach its line and column in the saved document.
 func placed(edit *regxml.Edit, err error) error {
-	if breach, ok := errors.AsType[*structural.Breach](err); ok {
-		line, column := edit.Position(breach.Set, breach.Field.ID)
-		return fmt.Errorf("%d:%d: %w", line, column, err)
+	if breach, ok := errors.AsType[*rules.Breach](err); ok {
+		breach.Finding = breach.At(edit.Position(breach.Set, breach.Field.ID))
 	}
 	return err
 }
 
 // catchUp brings into saved what mxffs itself has put in the header since saved
-// was read: stamps, and whatever has its home in the frames and static documents.
-func (header) catchUp(f *File, saved *mxf.Header, s Save) {
-	if saved.Preface() == nil {
-		return
-	}
+// was read: stamps, and whatever has its home in the other documents.
+// It reports whether saved may be from before an earlier save.
+func (header) catchUp(f *File, saved *mxf.Header, s Save) (older bool) {
 	current := f.Header()
 	s.Archived = s.Archived || structural.HasLaterStamp(current, saved)
-	older := f.NoStamp || structural.KeepStamps(current, saved)
+	if older = f.NoStamp || structural.KeepStamps(current, saved); older && !f.NoStamp {
+		keepTwins(current, saved, s.Past)
+	}
 	now, then := structural.Describe(current), structural.Describe(saved)
 	have, described := isxd.Statics(current), isxd.Statics(saved)
 	if now.Kind != structural.ISXD || then.Duration == now.Duration && then.Namespace != "" && slices.Equal(have, described) {
-		return
+		return older
 	}
 	past := s.Past
 	if then.Duration != now.Duration && (s.Archived || older && slices.Contains(past.Durations, then.Duration)) {
@@ -92,6 +117,7 @@ func (header) catchUp(f *File, saved *mxf.Header, s Save) {
 	}
 	excused := func(id uint32) bool { return s.Archived || older && slices.Contains(past.Streams, id) }
 	statics{}.describe(f, saved, append(slices.DeleteFunc(described, excused), slices.DeleteFunc(have, func(id uint32) bool { return !excused(id) })...))
+	return older
 }
 
 // Describe returns what a header.xml says, without judging it.
@@ -110,20 +136,14 @@ func (s *Settings) NewHeader(text []byte) (*mxf.Header, error) {
 		return nil, err
 	}
 	if edit.Header.Preface() == nil {
-		return nil, errors.New("1:1: the header metadata needs a Preface")
+		return nil, errNoPreface
 	}
-	facts := structural.Describe(edit.Header)
-	if facts.Kind != structural.ISXD {
+	// Any other kind waits for its file, and is judged against that.
+	if structural.Describe(edit.Header).Kind != structural.ISXD {
 		return edit.Header, nil
 	}
-	g := structural.NewGraph(edit.Header)
-	for _, set := range append(g.Many(g.MaterialPackage(), structural.PackageTracks), facts.Descriptor) {
-		for _, field := range []structural.Field{structural.EditRate, structural.SampleRate} {
-			if field.Bytes(set) != nil && !field.Rational(set).Equal(facts.EditRate) || !facts.EditRate.Valid() {
-				reason := fmt.Sprintf("the track runs at %v; every EditRate and the SampleRate have to say the same", facts.EditRate)
-				return nil, placed(edit, &structural.Breach{Set: set, Field: field, Reason: reason})
-			}
-		}
+	if err := rules.JudgeNew(edit.Header); err != nil {
+		return nil, placed(edit, err)
 	}
 	return edit.Header, nil
 }

@@ -124,10 +124,7 @@ func (info) warnings(f *File, facts structural.Facts) []string {
 			warn("the file has no index table")
 		}
 	}
-	for i, t := range f.Stored.Tracks() {
-		if !t.PHDR && t.Key[13] == 0 {
-			warn("the ISXD essence key gives an element count of 0")
-		}
+	for i := range f.Stored.Tracks() {
 		if warning := (frames{}).warning(f, uint8(i), facts.Namespace); warning != "" {
 			warn("%s", warning)
 		}

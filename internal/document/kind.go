@@ -17,7 +17,7 @@ var kinds = []kind{
 	frames{},
 	Header.kind,
 	statics{},
-	subtitles{fixed{"timed-text.xml"}},
+	timedText.kind,
 	resources{},
 	descriptor{fixed{"descriptor.xml"}},
 	partitions{},
@@ -37,6 +37,8 @@ var (
 	Faults = ID{kind: faults{fixed{"ERROR.txt"}}}
 	Media  = ID{kind: media{}}
 )
+
+var timedText = ID{kind: subtitles{fixed{"timed-text.xml"}}}
 
 // A kind is a sort of document. Its values have to be comparable.
 type kind interface {

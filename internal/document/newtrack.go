@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/isxd"
 	"github.com/mxffs/mxffs/mxf"
@@ -45,7 +46,7 @@ func (t *NewTrack) Write(to io.WriterAt) error { return isxd.Write(to, t.Header,
 
 // AdmitNewFrame judges a frame of a new track file, and returns it as it is to be stored.
 func AdmitNewFrame(text []byte, root isxd.Root) ([]byte, error) {
-	if text, err := isxd.Admit(text, nil, root); err != nil || root.Namespace != "" {
+	if text, err := rules.AdmitFrame(text, nil, root); err != nil || root.Namespace != "" {
 		return text, err
 	}
 	return nil, errors.New("1:1: the root element needs a namespace (ST 2067-202 section 8.3)")

@@ -137,6 +137,17 @@ func (p *Pending) framesNamespace() string {
 type Past struct {
 	Durations []int64
 	Streams   []uint32 // of the static documents that were added or removed
+	Followed  []string // see statedTwice
+	Edited    bool     // this run has saved the header metadata
+}
+
+// Edit takes in a change of the header metadata that leaves the frames and static documents as they are.
+func (p *Past) Edit(before, after *mxf.Header) {
+	if p.Edited = true; before == nil {
+		return
+	}
+	now := statedTwice(after)
+	p.Followed = slices.DeleteFunc(append(p.Followed, statedTwice(before)...), func(value string) bool { return slices.Contains(now, value) })
 }
 
 // Add takes in a change of the header metadata.
@@ -145,6 +156,7 @@ func (p *Past) Add(before, after *mxf.Header) {
 	if before != nil {
 		was, duration = isxd.Statics(before), max(0, structural.Describe(before).Duration)
 	}
+	p.Edit(before, after)
 	is := isxd.Statics(after)
 	for _, id := range slices.Concat(was, is) {
 		if slices.Contains(was, id) != slices.Contains(is, id) && !slices.Contains(p.Streams, id) {

@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"slices"
 
+	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/isxd"
 	"github.com/mxffs/mxffs/mxf"
@@ -51,7 +52,7 @@ func (k statics) judge(f *File, at place, s Save) (Verdict, error) {
 	case slices.Contains(k.taken(f), at.n):
 		return Verdict{}, fmt.Errorf("stream ID %d is taken; use another number", at.n)
 	}
-	return s.storing(isxd.Admit(s.Text, s.Old))
+	return s.storing(rules.AdmitStatic(s.Text, s.Old))
 }
 
 // taken returns the stream IDs that a new static document cannot have.

@@ -2,12 +2,12 @@ package document
 
 import (
 	"bytes"
-	"fmt"
 	"io/fs"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/internal/xmlio"
 	"github.com/mxffs/mxffs/isxd"
@@ -34,22 +34,31 @@ func (k subtitles) judge(f *File, _ place, s Save) (Verdict, error) {
 	if f.Stored.Subtitles() == nil && !f.IsNew() {
 		return Verdict{}, errNoRoom
 	}
-	return s.storing(k.admit(f, s))
+	verdict, err := s.storing(k.admit(f, s))
+	if verdict.Text == nil || f.IsNew() {
+		return verdict, err
+	}
+	before, err := f.asRuled()
+	if err != nil {
+		return Verdict{}, err
+	}
+	after := before
+	if after.Header, after.Subtitles = carryToHeader(before.Header, s.Old, verdict.Text), verdict.Text; after.Header != before.Header {
+		verdict.Header, verdict.Of = after.Header, timedText
+	}
+	if verdict.Warnings, err = rules.JudgeHeader(before, after); err != nil {
+		return Verdict{}, err
+	}
+	return verdict, nil
 }
 
-var ucsEncoding = structural.Field{Symbol: "UCSEncoding", ID: structural.Label("060e2b34.0101010c.04090500.00000000")}
-
-// admit keeps the document in the namespace and the encoding that the descriptor states.
+// admit keeps the document in the encoding that the descriptor states.
 func (subtitles) admit(f *File, s Save) ([]byte, error) {
-	stored, err := isxd.Admit(s.Text, s.Old)
-	was, fault := isxd.RootOf(s.Old)
-	if err != nil || fault != nil {
+	stored, err := rules.AdmitSubtitles(s.Text, s.Old)
+	if _, fault := isxd.RootOf(s.Old); err != nil || fault != nil {
 		return stored, err
 	}
-	if is, _ := isxd.RootOf(stored); is != was {
-		return nil, fmt.Errorf("1:1: the root element is %v, but the track file's descriptor is for %v", is, was)
-	}
-	encoding := strings.ToUpper(ucsEncoding.Text(structural.Describe(f.Header()).Descriptor))
+	encoding := strings.ToUpper(structural.UCSEncoding.Text(structural.Describe(f.Header()).Descriptor))
 	if utf8.Valid(s.Old) || !strings.Contains(encoding, "16") {
 		return stored, nil
 	}

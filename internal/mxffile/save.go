@@ -8,8 +8,8 @@ import (
 	"github.com/mxffs/mxffs/internal/document"
 	"github.com/mxffs/mxffs/internal/journal"
 	"github.com/mxffs/mxffs/internal/report"
+	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/source"
-	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/mxf"
 )
 
@@ -50,6 +50,9 @@ func (f *File) save(id document.ID, s Save) (changed bool, err error) {
 	if err != nil {
 		return false, f.set.Book.Refuse(f.pathOf(id), id.Path(f.Name()), s.Text, err, f.info)
 	}
+	for _, w := range verdict.Warnings {
+		f.set.Book.Add(report.Problem{Path: f.pathOf(id), Kind: report.Warning, Message: w.Message + "; " + w.Fix + " [rule " + w.Rule + "]"})
+	}
 	if s.Durable {
 		err = f.syncJournal()
 	}
@@ -76,7 +79,7 @@ func (f *File) judge(id document.ID, s Save) (document.Verdict, error) {
 	}
 	judged := document.Save{Text: s.Text, Old: old, Past: f.past, Archived: s.Archived, Unjudged: s.Unjudged}
 	verdict, err := f.docs().Judge(id, judged)
-	if _, breach := errors.AsType[*structural.Breach](err); breach && f.set.History != nil {
+	if _, breach := errors.AsType[*rules.Breach](err); breach && id == document.Header && f.set.History != nil {
 		f.recall()
 		judged.Past = f.past
 		return f.docs().Judge(id, judged)
@@ -174,13 +177,24 @@ func (f *File) saveHeader(v document.Verdict, by *source.User) error {
 		f.pending.vetted = false
 	}
 	f.editor = by
-	return f.writeHeader(v.Header)
+	was := f.docs().Header()
+	var err error
+	if v.Text == nil {
+		err = f.writeHeader(v.Header)
+	} else if err = f.begin(); err == nil {
+		previous, _ := f.pending.Entry(v.Of)
+		err = f.journalHeader(v.Header, documentRecord(recordDocument, v.Of, f.clock.tick(max(previous.Time, f.clock.storedTime(v.Of))), v.Text))
+	}
+	if err == nil {
+		f.past.Edit(was, v.Header)
+	}
+	return err
 }
 
 // writeHeader writes new header metadata in place if it can, and otherwise journals it for a rebuild.
 func (f *File) writeHeader(h *mxf.Header, more ...*journal.Record) error {
 	docs := f.docs()
-	plan, err := docs.Stored.MXF.Plan(mxf.Edit{Header: h, Rebuild: f.info.Links > 1 || f.rebuilding || docs.NeedsFrames(h)})
+	plan, err := docs.Stored.MXF.Plan(mxf.Edit{Header: h, Rebuild: f.info.Links > 1 || f.rebuilding || docs.NeedsRebuild(h)})
 	if err == nil {
 		err = f.begin()
 	}

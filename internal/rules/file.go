@@ -40,8 +40,9 @@ type use struct {
 type file struct {
 	File
 	structural.Graph
-	facts structural.Facts
-	was   *file // before the edit that is being judged; nil for the rules that `check` runs
+	facts     structural.Facts
+	subtitles *witness.Subtitles // nil if there are none that can be read
+	was       *file              // before the edit that is being judged; nil for the rules that `check` runs
 
 	rule     *Rule // that is running
 	findings []Finding
@@ -143,12 +144,44 @@ func (f *file) element(number uint32) *witness.Element {
 	return nil
 }
 
+// checked runs the rules that need no other state of the file.
+func checked(given File) *file {
+	f := newFile(given).run(fileRules)
+	if f.Exhausted() {
+		f.findings, f.rule = nil, &structureRules[0].Rule
+		f.report(f.Preface(), structural.ContentStorageObject, "the sets refer to each other too often to be checked")
+	}
+	return f
+}
+
 // CheckHeader returns what is wrong with a file's header metadata, in itself and beside the essence.
-func CheckHeader(f File) []Finding { return newFile(f).run(fileRules).findings }
+func CheckHeader(f File) []Finding { return checked(f).findings }
+
+// lengths returns all that a header says of how long its essence is.
+func (f *file) lengths() (all []int64) {
+	for _, t := range f.essenceTracks() {
+		all = append(all, t.Duration, structural.EssenceLength.Int(t.descriptor), structural.EditRate.Int(t.set), structural.SampleRate.Int(t.descriptor))
+	}
+	return all
+}
 
 // JudgeHeader returns the *Breach that an edit would bring, or else the warnings.
 func JudgeHeader(before, after File) (warnings []Finding, err error) {
-	was, is := newFile(before).run(fileRules), newFile(after)
-	is.run(fileRules).was = was
+	// Counting the essence may take a pass over it, and can tell nothing new unless a length changes.
+	if slices.Equal(newFile(before).lengths(), newFile(after).lengths()) {
+		before.Units, after.Units = nil, nil
+	}
+	was, is := checked(before), checked(after)
+	if is.Exhausted() {
+		return Verdict(nil, is.findings)
+	}
+	is.was = was
 	return Verdict(was.findings, is.run(editRules).findings)
+}
+
+// JudgeNew returns the *Breach of header metadata that a new ISXD track file cannot be written with.
+// It may be an archived file's, whose other faults are that file's own.
+func JudgeNew(h *mxf.Header) error {
+	_, err := Verdict(nil, newFile(File{Header: h}).run([]fileRule{rateRule}).findings)
+	return err
 }

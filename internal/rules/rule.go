@@ -7,6 +7,7 @@ package rules
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/mxf"
@@ -30,12 +31,13 @@ type Rule struct {
 	Fix      string   `json:"fix"`    // what to do about a finding, likewise
 }
 
-// All returns every rule, in the order in which they are run.
+// All returns every rule, in order of name.
 func All() []Rule {
-	var all []Rule
+	all := append(storedRules(), NoEffect)
 	for _, r := range slices.Concat(fileRules, editRules) {
 		all = append(all, r.Rule)
 	}
+	slices.SortFunc(all, func(a, b Rule) int { return strings.Compare(a.Name, b.Name) })
 	return all
 }
 
@@ -62,7 +64,7 @@ func (r *Rule) Found(file, format string, args ...any) Finding {
 
 // At returns the finding with a line and a column.
 func (f Finding) At(line, column int) Finding {
-	if f.Line, f.Column = line, column; line > 0 {
+	if f.Line, f.Column, f.Place = line, column, ""; line > 0 {
 		f.Place = fmt.Sprintf("%d:%d", line, column)
 	}
 	return f

@@ -82,7 +82,7 @@ func breakEach(t *testing.T, table []fileRule, breakages []breakage) {
 			if b.change != nil {
 				b.change(t, &broken)
 			}
-			was, is := newFile(kept).run(fileRules), newFile(broken).run(fileRules)
+			was, is := checked(kept), checked(broken)
 			is.was = was
 			if slices.Contains(names(was.findings), b.rule) || !slices.Contains(names(is.run(editRules).findings), b.rule) {
 				t.Errorf("%s breaks %v, and with %q %v", b.file, names(was.findings), b.edit, is.findings)

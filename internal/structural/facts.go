@@ -232,10 +232,18 @@ func patternName(u mxf.UL) string {
 func (g Graph) timecode(p *mxf.Set) string {
 	for _, track := range g.Many(p, PackageTracks) {
 		for _, c := range OfClass(g.Components(track), Timecode) {
-			if frames, base := StartTimecode.Int(c), FramesPerSecond.Int(c); frames >= 0 && base > 0 && base < 1<<16 {
-				return formatTimecode(frames, base, DropFrame.Int(c) != 0)
+			if text := TimecodeOf(c); text != "" {
+				return text
 			}
 		}
+	}
+	return ""
+}
+
+// TimecodeOf returns where a timecode component starts, as 01:00:00:00, or "" if that is no timecode.
+func TimecodeOf(c *mxf.Set) string {
+	if frames, base := StartTimecode.Int(c), FramesPerSecond.Int(c); frames >= 0 && base > 0 && base < 1<<16 {
+		return formatTimecode(frames, base, DropFrame.Int(c) != 0)
 	}
 	return ""
 }

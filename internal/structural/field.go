@@ -1,6 +1,5 @@
 // Package structural knows what the structural metadata of ST 377-1 means:
-// packages, tracks and descriptors. It describes a file from its header, stamps
-// edits, and refuses those that would detach the metadata from the essence.
+// packages, tracks and descriptors. It describes a file from its header, and stamps edits.
 //
 // It names only the sets and properties that mxffs acts on. Showing and editing
 // all the others is regxml's work.

@@ -92,6 +92,9 @@ var (
 	NamespaceURI                     = Field{"NamespaceURI", 0, Label("060e2b34.01010108.01020105.01000000")}
 	ISXDNamespaceURI                 = Field{"NamespaceURI", 0, Label("060e2b34.01010105.0e090400.00000000")}
 	SimplePayloadSID                 = Field{"SimplePayloadSID", 0, Label("060e2b34.01010105.0e090607.01010106")}
+	PHDRSourceTrackID                = Field{"SourceTrackID", 0, Label("060e2b34.01010105.0e090607.01010105")}
+	ResourceID                       = Field{"ResourceID", 0, Label("060e2b34.0101010c.01011512.00000000")}
+	UCSEncoding                      = Field{"UCSEncoding", 0, Label("060e2b34.0101010c.04090500.00000000")}
 	AncillaryResourceID              = Field{"AncillaryResourceID", 0, Label("060e2b34.0101010c.01011513.00000000")}
 	MIMEType                         = Field{"MIMEType", 0x4e11, Label("060e2b34.01010107.04090201.00000000")}
 	RFC5646LanguageTagList           = Field{"RFC5646LanguageTagList", 0, Label("060e2b34.0101010e.03010102.02160000")}
@@ -104,4 +107,10 @@ var (
 	BlockAlign                       = Field{"BlockAlign", 0x3d0a, Label("060e2b34.01010105.04020302.01000000")}
 	CryptographicKeyID               = Field{"CryptographicKeyID", 0, Label("060e2b34.01010109.02090301.02000000")}
 	CryptographicContextObject       = Field{"CryptographicContextObject", 0, Label("060e2b34.01010109.06010104.020d0000")}
+)
+
+// The labels of ST 2067-202 section 9.
+var (
+	ISXDContainer = Label("060e2b34.04010105.0e090607.01010103")
+	ISXDCoding    = Label("060e2b34.04010105.0e090606.00000000")
 )

@@ -2,6 +2,7 @@ package structural
 
 import (
 	"bytes"
+	"slices"
 	"testing"
 	"time"
 
@@ -62,6 +63,15 @@ func TestOneRunLeavesOneIdentificationAndOldBuffersChangeNothing(t *testing.T) {
 	})
 }
 
+// trim sets the start and length of the built header's material clip.
+func trim(g Graph, start, length int64) {
+	components := g.Components(g.Many(g.MaterialPackage(), PackageTracks)[1])
+	StartPosition.Put(components[1], Int64(start))
+	for _, c := range components {
+		ComponentLength.Put(c, Int64(length))
+	}
+}
+
 func TestSetDurationReachesEveryLengthAndCanBeTakenBack(t *testing.T) {
 	h := built()
 	SetDuration(h, 10)
@@ -75,7 +85,7 @@ func TestSetDurationReachesEveryLengthAndCanBeTakenBack(t *testing.T) {
 		if facts.Kind != ISXD && facts.Title != "Reel" || facts.Duration <= 0 {
 			return
 		}
-		if SetDuration(h, 5000); Describe(h).Duration != 5000 || len(NewGraph(h).clipFaults()) > len(NewGraph(old).clipFaults()) {
+		if SetDuration(h, 5000); Describe(h).Duration != 5000 || slices.ContainsFunc(h.Sets, func(s *mxf.Set) bool { return ComponentLength.Int(s) == facts.Duration }) {
 			t.Error("the new length is not stated throughout")
 		}
 		if SetDuration(h, facts.Duration); !h.Equal(old) {
@@ -99,12 +109,14 @@ func TestRenumberLeavesNoOldID(t *testing.T) {
 	everyHeader(t, func(t *testing.T, old *mxf.Header) {
 		h, id, g := old.Clone(), uuid.New(), NewGraph(old)
 		Renumber(h, id)
+		was, err := old.MarshalBinary()
+		testenv.Must(t, err)
 		stored, err := h.MarshalBinary()
 		testenv.Must(t, err)
 		if Describe(h).ID != id || bytes.Contains(stored, PackageID.Bytes(g.FilePackage())) || bytes.Contains(stored, PackageID.Bytes(g.MaterialPackage())) {
 			t.Error("an old ID is left")
 		}
-		if len(NewGraph(h).clipFaults()) != len(g.clipFaults()) {
+		if bytes.Count(stored, PackageID.Bytes(NewGraph(h).FilePackage())) != bytes.Count(was, PackageID.Bytes(g.FilePackage())) {
 			t.Error("a clip lost its source")
 		}
 	})
