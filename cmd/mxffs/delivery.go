@@ -16,17 +16,27 @@ import (
 
 func checkCommand() *cobra.Command {
 	var flags treeFlags
-	var asJSON bool
+	var asJSON, listRules bool
 	c := &cobra.Command{
 		Use:   "check SOURCE",
 		Short: "Check MXF files and packages, hashes included",
 		Long: `Check examines every MXF file and package in SOURCE, which may be an archive:
-structure and index, ISXD frames, CPL, PKL and asset map, hashes and signatures.
+structure and index, descriptors against the essence, ISXD frames,
+subtitles, CPL, PKL and asset map, hashes and signatures.
 It exits with 1 if it finds an error; warnings alone leave 0.`,
 		Example: `  mxffs check delivery/
-  mxffs check --json archive/ | jq '.errors[]'`,
-		Args: cobra.ExactArgs(1),
+  mxffs check --json archive/ | jq '.errors[]'
+  mxffs check --rules`,
+		Args: func(c *cobra.Command, args []string) error {
+			if listRules {
+				return cobra.NoArgs(c, args)
+			}
+			return cobra.ExactArgs(1)(c, args)
+		},
 		RunE: action(func(args []string) error {
+			if listRules {
+				return printRules(asJSON)
+			}
 			t, err := flags.open(args[0])
 			if err != nil {
 				return err
@@ -46,6 +56,7 @@ It exits with 1 if it finds an error; warnings alone leave 0.`,
 		}),
 	}
 	c.Flags().BoolVar(&asJSON, "json", false, "print the findings as JSON")
+	c.Flags().BoolVar(&listRules, "rules", false, "list the rules, and check nothing")
 	flags.reading(c)
 	return c
 }

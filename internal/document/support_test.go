@@ -52,11 +52,15 @@ func (f *file) save(p, text string) {
 	f.t.Helper()
 	v, err := f.judge(p, text)
 	must(f.t, err)
+	f.take(id(p), v)
+}
+
+func (f *file) take(saved document.ID, v document.Verdict) {
 	if v.Header != nil {
-		f.Pending.Header = v.Header
+		f.Pending.Header, saved = v.Header, v.Of
 	}
 	if v.Text != nil {
-		f.Pending.Put(id(p).Key(), document.Entry{Offset: int64(len(f.texts)), Length: uint32(len(v.Text))})
+		f.Pending.Put(saved.Key(), document.Entry{Offset: int64(len(f.texts)), Length: uint32(len(v.Text))})
 		f.texts = append(f.texts, v.Text...)
 		f.Pending.Texts = bytes.NewReader(f.texts)
 	}
