@@ -24,10 +24,16 @@ type Essence struct {
 // Element is the first essence element of a track.
 type Element struct {
 	mxf.KLV
+	// Only tells that the file holds no other element. It is then a whole clip or a single frame, whatever its key says.
+	Only bool
+
+	// At most one of these is set, and none if the coding is unknown or, like PCM, has no header.
+	Picture *Picture
+	AES3    *AES3
+	IAB     *IAB
 }
 
-// Number returns the track number in the element's key.
-func (e *Element) Number() uint32 { return binary.BigEndian.Uint32(e.Key[12:]) }
+var be = binary.BigEndian
 
 var triplet = structural.Label("060e2b34.02040101.0d010301.027e0100")
 
@@ -55,22 +61,55 @@ func Read(f *mxf.File, r io.ReaderAt) (*Essence, error) {
 				e.Timecode = systemTimecode(k.Key, value)
 			}
 		case isElement(k.Key):
-			e.Elements = append(e.Elements, Element{k})
+			e.Elements = append(e.Elements, Element{KLV: k})
+		}
+	}
+	for i := range e.Elements {
+		if err := e.Elements[i].readHead(r); err != nil {
+			return nil, err
+		}
+	}
+	if len(e.Elements) == 1 {
+		if e.Elements[0].Only, err = holdsOneElement(f); err != nil {
+			return nil, err
 		}
 	}
 	return e, nil
 }
 
-// isElement reports whether a key is in the essence dictionary, as those of Avid and Dolby are too.
-func isElement(key mxf.UL) bool {
-	return [6]byte(key[:]) == [6]byte{0x06, 0x0e, 0x2b, 0x34, 0x01, 0x02}
+func (e *Element) readHead(r io.ReaderAt) (err error) {
+	var head []byte
+	switch {
+	case e.Type() == IABClip:
+		e.IAB, err = readIAB(r, e.KLV)
+	case e.Type() == D10Sound:
+		head, err = read(r, e.KLV, 0, aes3Head)
+		e.AES3 = aes3(head, e.Length)
+	case isPicture(e.Key):
+		head, err = read(r, e.KLV, 0, pictureHead)
+		if e.Picture = picture(head); e.Picture != nil && e.Picture.Codestream != nil && e.Type() == JPEG2000Frame {
+			e.Picture.Codestream.Count, err = e.Picture.Codestream.count(r, e.KLV)
+		}
+	}
+	return err
 }
 
-// inGenericContainer reports whether a key or a label is one of ST 379's, whose last four bytes have a known meaning.
-func inGenericContainer(key mxf.UL) bool { return [4]byte(key[8:]) == [4]byte{0x0d, 0x01, 0x03, 0x01} }
-
-func isSystemItem(key mxf.UL) bool {
-	return inGenericContainer(key) && (key[12] == 0x04 || key[12] == 0x14)
+// holdsOneElement looks no further than a few packets.
+func holdsOneElement(f *mxf.File) (bool, error) {
+	const enough = 8
+	packets, elements := 0, 0
+	for k, err := range f.Elements(func(mxf.UL) bool { return true }) {
+		if err != nil {
+			return elements == 1, unlessDamage(err)
+		}
+		if isElement(k.Key) && !isSystemItem(k.Key) {
+			elements++
+		}
+		if packets++; elements > 1 || packets == enough {
+			return false, nil
+		}
+	}
+	return elements == 1, nil
 }
 
 // read returns up to n bytes from an offset in a packet's value: fewer where that or the file ends.

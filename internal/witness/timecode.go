@@ -1,8 +1,6 @@
 package witness
 
 import (
-	"encoding/binary"
-
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/mxf"
 )
@@ -45,7 +43,7 @@ func packTimecode(pack []byte) *Timecode {
 func setTimecode(set []byte) *Timecode {
 	const timecodeArray, arrayHeader = 0x0102, 8
 	for len(set) >= 4 {
-		tag, end := binary.BigEndian.Uint16(set), min(len(set), 4+int(binary.BigEndian.Uint16(set[2:])))
+		tag, end := be.Uint16(set), min(len(set), 4+int(be.Uint16(set[2:])))
 		if tag == timecodeArray && end >= 4+arrayHeader+4 {
 			return timeAddress([4]byte(set[4+arrayHeader:]))
 		}
