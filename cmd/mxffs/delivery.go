@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mxffs/mxffs/internal/archive"
-	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/internal/tree"
 )
@@ -64,7 +64,7 @@ It exits with 1 if it finds an error; warnings alone leave 0.`,
 func printFindings(r archive.Report) {
 	for _, f := range slices.Concat(r.Errors, r.Warnings) {
 		label, where, clause := coloured("warning", yellow), f.File, ""
-		if f.Severity == delivery.Error {
+		if f.Severity == rules.Error {
 			label = coloured("error", red)
 		}
 		if f.Place != "" {

@@ -18,6 +18,7 @@ import (
 	"github.com/mxffs/mxffs/internal/journal"
 	"github.com/mxffs/mxffs/internal/mxffile"
 	"github.com/mxffs/mxffs/internal/report"
+	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/internal/tree"
 	"github.com/mxffs/mxffs/isxd"
@@ -26,10 +27,10 @@ import (
 
 // Report is what Check found. Its JSON keys are part of the interface.
 type Report struct {
-	Files    int                `json:"files"`
-	Packages int                `json:"packages"`
-	Errors   []delivery.Finding `json:"errors"`
-	Warnings []delivery.Finding `json:"warnings"`
+	Files    int             `json:"files"`
+	Packages int             `json:"packages"`
+	Errors   []rules.Finding `json:"errors"`
+	Warnings []rules.Finding `json:"warnings"`
 }
 
 type audit struct {
@@ -38,8 +39,8 @@ type audit struct {
 	files    []string // MXF files
 	packages []catalog.Holder
 	archived []string // directories of MXF files, in an archive
-	// missed holds what an asset map has against each of those that lacks its media.
-	missed map[string]delivery.Finding
+	// missed holds those that lack their media, although an asset map names it.
+	missed map[string]bool
 
 	mu     sync.Mutex
 	found  Report
@@ -54,8 +55,8 @@ type hashResult struct {
 // Check examines every MXF file and package in the source, which may be an
 // archive. It trusts no cache, and counts the bytes that it hashes to meter.
 func Check(t *tree.Tree, meter report.Meter) Report {
-	a := &audit{Tree: t, meter: meter, hashes: map[string]hashResult{}, missed: map[string]delivery.Finding{}}
-	a.found.Errors, a.found.Warnings = []delivery.Finding{}, []delivery.Finding{}
+	a := &audit{Tree: t, meter: meter, hashes: map[string]hashResult{}, missed: map[string]bool{}}
+	a.found.Errors, a.found.Warnings = []rules.Finding{}, []rules.Finding{}
 	if t.Only != "" {
 		a.files = []string{t.Only}
 	} else {
@@ -80,16 +81,16 @@ func Check(t *tree.Tree, meter report.Meter) Report {
 	for _, dir := range a.archived {
 		a.checkArchived(dir)
 	}
-	for _, findings := range [][]delivery.Finding{a.found.Errors, a.found.Warnings} {
-		slices.SortStableFunc(findings, func(x, y delivery.Finding) int { return strings.Compare(x.File, y.File) })
+	for _, findings := range [][]rules.Finding{a.found.Errors, a.found.Warnings} {
+		slices.SortStableFunc(findings, func(x, y rules.Finding) int { return strings.Compare(x.File, y.File) })
 	}
 	return a.found
 }
 
-func (a *audit) add(f delivery.Finding) {
+func (a *audit) add(f rules.Finding) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	if f.Severity == delivery.Error {
+	if f.Severity == rules.Error {
 		a.found.Errors = append(a.found.Errors, f)
 	} else {
 		a.found.Warnings = append(a.found.Warnings, f)
@@ -97,11 +98,7 @@ func (a *audit) add(f delivery.Finding) {
 }
 
 func (a *audit) fail(p string, err error) {
-	a.add(delivery.Finding{Severity: delivery.Error, File: p, Message: err.Error()})
-}
-
-func (a *audit) warn(p, message string) {
-	a.add(delivery.Finding{Severity: delivery.Warning, File: p, Message: message})
+	a.add(rules.Unreadable.Found(p, "%v", err))
 }
 
 func (a *audit) folderFS(dir string) source.FS {
@@ -121,22 +118,30 @@ func (a *audit) walk(dir string) {
 		a.archived = append(a.archived, dir)
 	}
 	if !shown || !a.lacksMedia(dir) {
-		if pkg, err := delivery.Load(a.folderFS(dir)); err != nil {
+		if pkg, err := delivery.Survey(a.folderFS(dir)); err != nil {
 			a.fail(dir, err)
-		} else if pkg != nil {
+		} else if pkg != nil && !a.isPartOfOuter(pkg, dir) {
 			a.packages = append(a.packages, catalog.Holder{Package: pkg, Dir: dir})
 		}
 	}
 	for _, e := range entries {
 		p := source.Join(dir, e.Name)
 		if _, isJournal := journal.Subject(e.Name); isJournal {
-			a.warn(p, "saves are pending in this journal, and the files are checked as they are stored; a mount with --rw finishes them")
+			a.add(rules.Pending.Found(p, "saves are pending in this journal, and the files are checked as they are stored; a mount with --rw finishes them"))
 		} else if e.Type.IsDir() && (!shown || !document.Parse("", e.Name).IsDir()) {
 			a.walk(p)
 		} else if e.Type.IsRegular() && mxffile.HasName(e.Name) && a.size(p) > 0 {
 			a.files = append(a.files, p)
 		}
 	}
+}
+
+// isPartOfOuter reports whether a folder's lists all belong to a package further up.
+func (a *audit) isPartOfOuter(pkg *delivery.Package, dir string) bool {
+	return !pkg.HasAssetMap() && len(pkg.Unreadable()) == 0 && !slices.ContainsFunc(pkg.Lists(), func(l *delivery.List) bool {
+		p := source.Join(dir, l.Path)
+		return !slices.ContainsFunc(a.Catalog.Holders(p), func(h catalog.Holder) bool { return h.Dir != dir })
+	})
 }
 
 // lacksMedia reports whether p is an archived MXF file's directory without the file.
@@ -210,9 +215,9 @@ func (a *audit) checkFile(p string) {
 		a.fail(p, err)
 	}
 	for _, fault := range append(faults, more...) {
-		finding := delivery.Finding{Severity: delivery.Error, File: p, Place: fmt.Sprintf("byte %d", fault.Offset), Clause: fault.Clause, Message: fault.Message}
+		finding := rules.Finding{Severity: rules.Error, File: p, Place: fmt.Sprintf("byte %d", fault.Offset), Clause: fault.Clause, Message: fault.Message}
 		if fault.Harmless {
-			finding.Severity = delivery.Warning
+			finding.Severity = rules.Warning
 		}
 		a.add(finding)
 	}
@@ -229,10 +234,10 @@ func (a *audit) checkPackage(pkg catalog.Holder) {
 		track.Path = name
 		return track, err
 	}
-	for _, f := range pkg.Check(hash, track) {
+	for _, f := range rules.CheckPackage(rules.Package{Package: pkg.Package, Hash: hash, Track: track}) {
 		// An archive made without media says so once for each file, in checkArchived.
-		if name, isMissing := strings.CutSuffix(f.Message, " is missing"); isMissing && a.isBare(path.Join(pkg.Dir, name)) {
-			a.missed[path.Join(pkg.Dir, name)] = f
+		if name, isMissing := strings.CutSuffix(f.Message, " is missing"); isMissing && f.Rule == rules.MissingAsset && a.isBare(path.Join(pkg.Dir, name)) {
+			a.missed[path.Join(pkg.Dir, name)] = true
 		} else if f.File = path.Join(pkg.Dir, f.File); !a.lacksMedia(f.File) {
 			a.add(f)
 		}
@@ -259,12 +264,13 @@ func (a *audit) trackAt(p string) (delivery.Track, error) {
 // checkListed holds one file against the packing list beside it.
 func (a *audit) checkListed(p string) {
 	for _, pkg := range a.Catalog.Holders(p) {
-		listed, size, ok := pkg.Listed(pkg.Path)
-		if hash, err := a.hash(p); err != nil {
+		hash, err := a.hash(p)
+		if err != nil {
 			a.fail(p, err)
-		} else if ok && (hash != listed || size != a.size(p)) {
-			a.add(delivery.Finding{Severity: delivery.Error, File: p, Clause: "ST 429-8 section 6.3",
-				Message: fmt.Sprintf("the SHA-1 is %v and the size %d, but the packing list says %v and %d", hash, a.size(p), listed, size)})
+			return
+		}
+		for _, f := range rules.CheckListed(pkg.Package, pkg.Path, p, delivery.Seal{Hash: hash, Size: a.size(p)}) {
+			a.add(f)
 		}
 	}
 }
@@ -272,14 +278,15 @@ func (a *audit) checkListed(p string) {
 // checkArchived holds an archived file's documents against the file.
 func (a *audit) checkArchived(dir string) {
 	if a.lacksMedia(dir) {
-		f := delivery.Finding{Severity: delivery.Warning, File: dir, Message: "the archive has this file's documents but not its media, so its hash cannot be checked"}
-		if missed, isListed := a.missed[dir]; isListed {
-			f.Severity, f.Clause = missed.Severity, missed.Clause
+		rule := &rules.WithoutMedia
+		if a.missed[dir] {
+			rule = &rules.ListedWithoutMedia
 		}
-		a.add(f)
+		a.add(rule.Found(dir, "the archive has this file's documents but not its media, so its hash cannot be checked"))
 		return
 	}
-	r := &telling{noted: a.warn, changed: func(p, _ string) { a.warn(p, "differs from the archived MXF file; import would apply it as an edit") }}
+	differs := func(p, message string) { a.add(rules.ArchiveDiffers.Found(p, "%s", message)) }
+	r := &telling{noted: differs, changed: func(p, _ string) { differs(p, "differs from the archived MXF file; import would apply it as an edit") }}
 	archived, err := survey(a.Source, dir)
 	if err == nil {
 		err = r.compare(archived, a.Settings, dir)
@@ -288,6 +295,6 @@ func (a *audit) checkArchived(dir string) {
 		a.fail(dir, err)
 	}
 	for _, fault := range r.faults {
-		a.fail(dir, fault)
+		a.add(rules.ArchiveFaulty.Found(dir, "%v", fault))
 	}
 }

@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	"github.com/mxffs/mxffs/internal/archive"
-	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/mxffile"
 	"github.com/mxffs/mxffs/internal/report"
+	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/sample"
 	"github.com/mxffs/mxffs/internal/testenv"
 	"github.com/mxffs/mxffs/internal/tree"
@@ -21,8 +21,8 @@ func check(t *testing.T, local string) archive.Report {
 	return archive.Check(open(t, local, tree.Options{}), report.NoMeter{})
 }
 
-func says(findings []delivery.Finding, file, words string) bool {
-	return slices.ContainsFunc(findings, func(f delivery.Finding) bool { return f.File == file && strings.Contains(f.Message, words) })
+func says(findings []rules.Finding, file, words string) bool {
+	return slices.ContainsFunc(findings, func(f rules.Finding) bool { return f.File == file && strings.Contains(f.Message, words) })
 }
 
 func TestCheckPassesTheSampleAndItsArchive(t *testing.T) {

@@ -4,12 +4,13 @@ import (
 	"path"
 
 	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/source"
 )
 
 // Vet returns why a package's lists cannot follow a change that a user makes, or nil.
 func (c *Catalog) Vet(h Holder, change delivery.Change, policy delivery.Policy, by *source.User) error {
-	files, err := h.Rehearse(change, policy)
+	files, err := rules.JudgeChange(h.Package, change, policy)
 	if err != nil {
 		return err
 	}

@@ -3,7 +3,6 @@ package delivery
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -14,27 +13,27 @@ import (
 )
 
 // Adopt takes a saved CPL.xml or PKL.xml of a folder of loose track files,
-// checks it against its standard and the tracks, and returns the whole package
-// to write: CPL, PKL, volume index, asset map. Hashes, sizes and the PKL's
-// entry for the CPL are overwritten, never judged. With a Signer both lists
-// are signed. A refusal of the document is an *xmlio.Error.
+// and returns the whole package to write: CPL, PKL, volume index, asset map.
+// Hashes, sizes and the PKL's entry for the CPL are overwritten. With a Signer
+// both lists are signed. It judges nothing: an *xmlio.Error tells why no
+// package can be built around the document.
 func Adopt(tracks []Track, flavor Flavor, name string, document []byte, policy Policy) ([]File, error) {
-	root, ok := map[string]string{cplName: rootCPL, pklName: rootPKL}[name]
+	root, ok := map[string]string{cplName: RootCPL, pklName: RootPKL}[name]
 	if !ok || flavor == None {
 		return nil, fmt.Errorf("%s cannot be saved: only a synthesized %s or %s can", name, cplName, pklName)
 	}
-	saved, err := parseList(name, document, root)
+	saved, err := ParseList(name, document, root)
 	if err != nil {
 		return nil, err
 	}
 	if saved.interop() {
 		return nil, saved.Root.Errorf("new packages follow SMPTE's standards, not Interop")
 	}
-	if saved.id() == uuid.Nil {
-		return nil, cmp.Or(saved.Root.Child("Id"), saved.Root).Errorf("Id: %q is not %s", excerpt(saved.Root.Child("Id").Value()), uuidURN.expected)
+	if saved.ID() == uuid.Nil {
+		return nil, cmp.Or(saved.Root.Child("Id"), saved.Root).Errorf("Id: %.80q is not urn:uuid: and a UUID", saved.Root.Child("Id").Value())
 	}
-	if root == rootCPL {
-		if flavor = DCP; saved.imf() {
+	if root == RootCPL {
+		if flavor = DCP; saved.IMF() {
 			flavor = IMF
 		}
 	}
@@ -42,28 +41,24 @@ func Adopt(tracks []Track, flavor Flavor, name string, document []byte, policy P
 	if err != nil {
 		return nil, err
 	}
-	// It is judged as it was saved, so that lines are the user's, and then stored as UTF-8.
-	files, err := l.adopt(saved, Policy{})
-	if err != nil {
-		return nil, err
+	if saved.Signature() != nil && policy == (Policy{}) {
+		return nil, saved.Signature().Errorf("filling in hashes would break this signature; give --sign-key and --sign-chain to sign it again, or --drop-signatures")
 	}
-	if err := l.judge(files, name); err != nil {
+	// It is tried as it was saved, so that lines are the user's, and then stored as UTF-8.
+	if _, err := l.adopt(saved, Policy{}); err != nil {
 		return nil, err
 	}
 	if document, err = xmlio.UTF8(document); err != nil {
 		return nil, err
 	}
-	if saved, err = parseList(name, document, root); err != nil {
+	if saved, err = ParseList(name, document, root); err != nil {
 		return nil, err
-	}
-	if saved.signature() != nil && policy == (Policy{}) {
-		return nil, saved.signature().Errorf("filling in hashes would break this signature; give --sign-key and --sign-chain to sign it again, or --drop-signatures")
 	}
 	return l.adopt(saved, policy)
 }
 
 // adopt builds the package around a saved list.
-func (l *layout) adopt(saved *list, policy Policy) ([]File, error) {
+func (l *layout) adopt(saved *List, policy Policy) ([]File, error) {
 	cpl, err := l.adoptedComposition(saved)
 	if err != nil {
 		return nil, err
@@ -71,13 +66,13 @@ func (l *layout) adopt(saved *list, policy Policy) ([]File, error) {
 	if cpl, err = policy.issue(cpl); err != nil {
 		return nil, err
 	}
-	items := l.items(cpl.id(), cpl.data)
+	items := l.items(cpl.ID(), cpl.Data)
 	data, _ := l.packingList(items)
-	pkl, err := parseList(pklName, data, rootPKL)
+	pkl, err := ParseList(pklName, data, RootPKL)
 	if err != nil {
 		return nil, err
 	}
-	if saved.kind() == rootPKL && !bytes.Equal(saved.data, data) {
+	if saved.Kind() == RootPKL && !bytes.Equal(saved.Data, data) {
 		if pkl, items, err = adoptedPackingList(saved, items); err != nil {
 			return nil, err
 		}
@@ -91,12 +86,12 @@ func (l *layout) adopt(saved *list, policy Policy) ([]File, error) {
 		}
 	}
 	return []File{
-		{cplName, cpl.data}, {pklName, pkl.data}, {volumeIndexName, volumeIndex()}, {assetMapName, l.assetMap(pkl.id(), pkl.data, items)},
+		{cplName, cpl.Data}, {pklName, pkl.Data}, {volumeIndexName, volumeIndex()}, {assetMapName, l.assetMap(pkl.ID(), pkl.Data, items)},
 	}, nil
 }
 
 // issue signs a new list, or drops the signature that it came with.
-func (policy Policy) issue(l *list) (*list, error) {
+func (policy Policy) issue(l *List) (*List, error) {
 	switch {
 	case policy.Signer != nil:
 		return policy.Signer.sign(l)
@@ -106,24 +101,24 @@ func (policy Policy) issue(l *list) (*list, error) {
 	return l, nil
 }
 
-func (l *layout) adoptedComposition(saved *list) (*list, error) {
-	if saved.kind() != rootCPL {
+func (l *layout) adoptedComposition(saved *List) (*List, error) {
+	if saved.Kind() != RootCPL {
 		data, err := l.composition()
 		if err != nil {
 			return nil, err
 		}
-		return parseList(cplName, data, rootCPL)
+		return ParseList(cplName, data, RootCPL)
 	}
 	hashes := map[uuid.UUID]Hash{}
 	for _, a := range l.assets {
 		hashes[a.id] = a.Hash
 	}
 	d := newDraft(saved)
-	for _, c := range clipsOf(saved) {
+	for _, c := range ClipsOf(saved) {
 		if err := requireSHA1(c.Element); err != nil {
 			return nil, err
 		}
-		if hash, ok := hashes[c.assetID()]; ok {
+		if hash, ok := hashes[c.AssetID()]; ok {
 			d.setHash(c.Element, hash)
 		}
 	}
@@ -131,21 +126,21 @@ func (l *layout) adoptedComposition(saved *list) (*list, error) {
 }
 
 func requireSHA1(holder *xmlio.Element) error {
-	if algorithm := otherAlgorithm(holder); algorithm != "" {
+	if algorithm := OtherAlgorithm(holder); algorithm != "" {
 		return holder.Child("HashAlgorithm").Errorf("HashAlgorithm is %q; expected %q", algorithm, digestSHA1)
 	}
 	return nil
 }
 
 // adoptedPackingList fills in a saved PKL, and returns it with the items that it kept. The CPL is items[0].
-func adoptedPackingList(saved *list, items []item) (*list, []item, error) {
+func adoptedPackingList(saved *List, items []item) (*List, []item, error) {
 	d := newDraft(saved)
 	var kept []item
-	for _, e := range saved.assets() {
+	for _, e := range saved.Assets() {
 		if err := requireSHA1(e); err != nil {
 			return nil, nil, err
 		}
-		id := idOf(e.Child("Id"))
+		id := IDOf(e.Child("Id"))
 		at := slices.IndexFunc(items, func(it item) bool { return it.id == id })
 		if at < 0 && strings.Contains(e.Child("Type").Value(), "xml") && !slices.Contains(kept, items[0]) {
 			at = 0
@@ -154,7 +149,7 @@ func adoptedPackingList(saved *list, items []item) (*list, []item, error) {
 		if at < 0 {
 			return nil, nil, e.Errorf("no track file here has the Id %q", e.Child("Id").Value())
 		}
-		d.setSeal(e, items[at].seal)
+		d.setSeal(e, items[at].Seal)
 		if !slices.Contains(kept, items[at]) {
 			kept = append(kept, items[at])
 		}
@@ -164,32 +159,18 @@ func adoptedPackingList(saved *list, items []item) (*list, []item, error) {
 	}
 	filled, err := d.finish()
 	// Each unique packing list has a distinct Id (ST 429-8 section 5.1), so one that was synthesized cannot stay.
-	if err == nil && saved.id().Version() == derivedVersion {
+	if err == nil && saved.ID().Version() == derivedVersion {
 		d.set(saved.Root.Child("Id"), derivedID("packing list", string(filled.Text)).URN())
 		filled, err = d.finish()
 	}
 	return filled, kept, err
 }
 
-// judge checks a proposed package, and returns its first error.
-func (l *layout) judge(files []File, saved string) error {
-	proposed := folder{pending: map[string][]byte{}, sizes: map[string]int64{}}
-	for _, f := range files {
-		proposed.pending[f.Path] = f.Data
+// Propose returns the package that lists which are not yet written would make of the tracks.
+func Propose(tracks []Track, files []File) (*Package, error) {
+	proposed := folder{pending: byPath(files), sizes: map[string]int64{}}
+	for _, t := range tracks {
+		proposed.sizes[t.Path] = t.Size
 	}
-	tracks := map[string]Track{}
-	for _, a := range l.assets {
-		proposed.sizes[a.Path], tracks[a.Path] = a.Size, a.Track
-	}
-	p, err := load(proposed)
-	if err != nil || p == nil {
-		return errors.Join(errors.New("the proposed package cannot be read"), err)
-	}
-	c := &checker{pkg: p, saved: saved, track: func(path string) (Track, error) { return tracks[path], nil }}
-	faults := slices.DeleteFunc(c.run(), func(r remark) bool { return r.Severity != Error })
-	if len(faults) == 0 {
-		return nil
-	}
-	// What is wrong in the saved list is the cause of whatever is wrong elsewhere.
-	return faults[max(0, slices.IndexFunc(faults, func(r remark) bool { return r.File == saved }))].refusal(saved)
+	return read(proposed)
 }

@@ -1,4 +1,4 @@
-package delivery
+package delivery_test
 
 import (
 	"bytes"
@@ -6,8 +6,9 @@ import (
 	"slices"
 	"testing"
 
+	. "github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/testenv"
-	"github.com/mxffs/mxffs/internal/xmlio"
 )
 
 func TestSavingTheCPLWritesThePackage(t *testing.T) {
@@ -23,7 +24,7 @@ func TestSavingThePKLWritesThePackage(t *testing.T) {
 		tracks := pictureAndSound()
 		shown := synthesize(t, tracks, flavor).PKL
 		saved := rewrite(t, shown, `<Issuer>mxffs`, `<Issuer>Example Post`, `<Size>\d+`, `<Size>1`, `(<Asset>\s*<Id>urn:uuid:)\w{8}`, `${1}00000000`)
-		files, err := Adopt(tracks, flavor, pklName, saved, Policy{})
+		files, err := rules.JudgeAdoption(tracks, flavor, pklName, saved, Policy{})
 		testenv.Must(t, err)
 		s := looseSite(t, tracks)
 		s.write(files...)
@@ -38,10 +39,10 @@ func TestSavingThePKLWritesThePackage(t *testing.T) {
 func TestAdoptingGivesOneResultForEveryEncoding(t *testing.T) {
 	tracks := pictureAndSound()
 	saved := rewrite(t, synthesize(t, tracks, DCP).CPL, `<Issuer>mxffs`, `<Issuer>Été`)
-	want, err := Adopt(tracks, DCP, cplName, saved, Policy{})
+	want, err := rules.JudgeAdoption(tracks, DCP, cplName, saved, Policy{})
 	testenv.Must(t, err)
 	for _, name := range []string{"UTF-16", "Latin-1", "blank line"} {
-		got, err := Adopt(tracks, DCP, cplName, storedForms[name](saved), Policy{})
+		got, err := rules.JudgeAdoption(tracks, DCP, cplName, storedForms[name](saved), Policy{})
 		if err != nil || !slices.EqualFunc(got, want, func(a, b File) bool { return bytes.Equal(a.Data, b.Data) }) {
 			t.Errorf("%s gives another package (%v)", name, err)
 		}
@@ -67,7 +68,7 @@ func TestAdoptRefusesAtTheFaultyLine(t *testing.T) {
 			saved := rewrite(t, map[string][]byte{cplName: lists.CPL, pklName: lists.PKL}[test.name], test.from, test.to)
 			unhashed := pictureAndSound()
 			unhashed[0].Hash, unhashed[1].Hash = Hash{}, Hash{}
-			_, err := Adopt(unhashed, DCP, test.name, saved, Policy{})
+			_, err := rules.JudgeAdoption(unhashed, DCP, test.name, saved, Policy{})
 			refused(t, err, test.want)
 			refusedAt(t, err, saved, test.at)
 		})
@@ -78,7 +79,7 @@ func TestAdoptRefusesAtTheFaultyLine(t *testing.T) {
 func refusedAt(t *testing.T, err error, document []byte, text string) {
 	t.Helper()
 	before, _, _ := bytes.Cut(document, []byte(text))
-	if placed, ok := errors.AsType[*xmlio.Error](err); !ok || placed.Line != bytes.Count(before, []byte("\n"))+1 {
+	if placed, ok := errors.AsType[*rules.Breach](err); !ok || placed.Line != bytes.Count(before, []byte("\n"))+1 {
 		t.Errorf("%v is not placed at %q", err, text)
 	}
 }
@@ -86,6 +87,6 @@ func refusedAt(t *testing.T, err error, document []byte, text string) {
 func TestTwoFilesWithOneIdAreNotAdopted(t *testing.T) {
 	tracks := pictureAndSound()
 	tracks[1].Facts.ID = tracks[0].Facts.ID
-	_, err := Adopt(tracks, DCP, cplName, synthesize(t, tracks, DCP).CPL, Policy{})
+	_, err := rules.JudgeAdoption(tracks, DCP, cplName, synthesize(t, tracks, DCP).CPL, Policy{})
 	refused(t, err, "sound.mxf has the same Id")
 }

@@ -18,10 +18,10 @@ import (
 )
 
 const (
-	digestSHA1         = nsSignature + "sha1"
-	signatureSHA1      = nsSignature + "rsa-sha1"
+	digestSHA1         = NamespaceSignature + "sha1"
+	signatureSHA1      = NamespaceSignature + "rsa-sha1"
 	signatureSHA256    = "http://www.w3.org/2001/04/xmldsig-more#rsa-sha256"
-	transformEnveloped = nsSignature + "enveloped-signature"
+	transformEnveloped = NamespaceSignature + "enveloped-signature"
 	canonicalInclusive = string(dsig.CanonicalXML10RecAlgorithmId)
 	canonicalExclusive = string(dsig.CanonicalXML10ExclusiveAlgorithmId)
 )
@@ -51,11 +51,11 @@ func digest(method crypto.Hash, data []byte) []byte {
 	return h.Sum(nil)
 }
 
-// signature returns a list's ds:Signature, or nil.
-func (l *list) signature() *xmlio.Element { return l.Root.Child("Signature") }
+// Signature returns a list's ds:Signature, or nil.
+func (l *List) Signature() *xmlio.Element { return l.Root.Child("Signature") }
 
 // tree returns the list as etree elements, and the twin there of one of its elements.
-func (l *list) tree(wanted *xmlio.Element) (root, twin *etree.Element, err error) {
+func (l *List) tree(wanted *xmlio.Element) (root, twin *etree.Element, err error) {
 	document := etree.NewDocument()
 	if err := document.ReadFromBytes(l.Text[l.Root.Start:l.Root.End]); err != nil {
 		return nil, nil, fmt.Errorf("no canonical form: %w", err)
@@ -85,8 +85,8 @@ func (l *list) tree(wanted *xmlio.Element) (root, twin *etree.Element, err error
 }
 
 // canonicalContent returns what an enveloped signature covers: all but itself and comments.
-func (l *list) canonicalContent(exclusive bool) ([]byte, error) {
-	root, signature, err := l.tree(l.signature())
+func (l *List) canonicalContent(exclusive bool) ([]byte, error) {
+	root, signature, err := l.tree(l.Signature())
 	if err != nil {
 		return nil, err
 	}
@@ -120,8 +120,8 @@ func instructions(text []byte) [][]byte {
 }
 
 // canonicalSignedInfo returns what the signature's value is computed over.
-func (l *list) canonicalSignedInfo(method dsig.Canonicalizer) ([]byte, error) {
-	_, info, err := l.tree(l.signature().Child("SignedInfo"))
+func (l *List) canonicalSignedInfo(method dsig.Canonicalizer) ([]byte, error) {
+	_, info, err := l.tree(l.Signature().Child("SignedInfo"))
 	if err != nil {
 		return nil, err
 	}

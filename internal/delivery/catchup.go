@@ -24,14 +24,14 @@ func (p *Package) catchUp(saved map[string][]byte) error {
 			continue
 		}
 		done := map[uuid.UUID]bool{}
-		for _, c := range clipsOf(l) {
-			id := c.assetID()
+		for _, c := range ClipsOf(l) {
+			id := c.AssetID()
 			newer, ok := p.supersedes(c)
 			if !ok || done[id] {
 				continue
 			}
 			done[id] = true
-			clips := slices.DeleteFunc(slices.Clone(r.playlists.clips[id]), func(other clip) bool { return other.list != l })
+			clips := slices.DeleteFunc(slices.Clone(r.playlists.clips[id]), func(other Clip) bool { return other.List != l })
 			for _, each := range clips {
 				r.draft(l).setHash(each.Element, newer.Hash)
 			}
@@ -43,27 +43,27 @@ func (p *Package) catchUp(saved map[string][]byte) error {
 		if err != nil {
 			return err
 		}
-		saved[l.path] = edited.data
+		saved[l.Path] = edited.Data
 	}
 	return nil
 }
 
 // supersedes returns a track file as the stored CPL describes it, if the PKL agrees with that and not with the saved clip.
-func (p *Package) supersedes(saved clip) (Track, bool) {
-	id := saved.assetID()
-	old, hashed := statedHash(saved.Element)
+func (p *Package) supersedes(saved Clip) (Track, bool) {
+	id := saved.AssetID()
+	old, hashed := StatedHash(saved.Element)
 	for _, c := range p.readPlaylists().clips[id] {
-		hash, ok := statedHash(c.Element)
-		listed := slices.ContainsFunc(p.entries[id], func(e entry) bool { s, ok := e.seal(); return ok && s.hash == hash })
-		if !hashed || !ok || hash == old || !listed || c.list.path != saved.list.path {
+		hash, ok := StatedHash(c.Element)
+		listed := slices.ContainsFunc(p.entries[id], func(e Entry) bool { s, ok := e.Seal(); return ok && s.Hash == hash })
+		if !hashed || !ok || hash == old || !listed || c.List.Path != saved.List.Path {
 			continue
 		}
-		rate := c.editRate()
+		rate := c.EditRate()
 		track := Track{Path: p.paths[id], Hash: hash, Facts: structural.Facts{
 			EditRate: structural.Rational{Num: int32(rate.num), Den: int32(rate.den)},
-			Duration: c.intrinsicDuration(), Language: c.Child("Language").Value(),
+			Duration: c.IntrinsicDuration(), Language: c.Child("Language").Value(),
 		}}
-		if descriptor := c.descriptor(); descriptor != nil {
+		if descriptor := c.Descriptor(); descriptor != nil {
 			track.Descriptor = serialize(embed(descriptor, nil))
 		}
 		return track, true

@@ -1,10 +1,11 @@
-// Package delivery reads, makes, checks and updates the lists that bind track
+// Package delivery reads, makes and updates the lists that bind track
 // files into a DCP or an IMF package: composition playlists (CPL), packing
 // lists (PKL), the asset map, and their signatures.
 //
 // It is pure. It reads lists through an fs.FS and returns the bytes to write;
 // hashing track files and writing safely are the caller's work. The files that
 // one call returns depend on each other, and must be written all or none.
+// What makes a package valid is for package rules to say.
 //
 // Each list vouches for the one before it, so a change travels one way: from a
 // track file to the CPLs that play it, to the PKLs, to the asset map. A list is
@@ -46,3 +47,11 @@ const (
 	assetMapName    = "ASSETMAP.xml"
 	volumeIndexName = "VOLINDEX.xml"
 )
+
+func byPath(files []File) map[string][]byte {
+	documents := map[string][]byte{}
+	for _, f := range files {
+		documents[f.Path] = f.Data
+	}
+	return documents
+}

@@ -90,23 +90,39 @@ func embed(source, parent *xmlio.Element) *etree.Element {
 	return top
 }
 
-// A difference is a place where a CPL's copy of a descriptor departs from the file's.
-type difference struct {
-	listed, actual *xmlio.Element // one is nil where the other side alone has the element
-	parent         *xmlio.Element // in the CPL
+// A Difference is a place where a CPL's copy of a descriptor departs from the file's.
+type Difference struct {
+	Listed, Actual *xmlio.Element // one is nil where the other side alone has the element
+	Parent         *xmlio.Element // in the CPL
 }
 
-func (d difference) name() string {
-	if d.actual != nil {
-		return d.actual.Name.Local
+// Name returns that of the element which differs.
+func (d Difference) Name() string {
+	if d.Actual != nil {
+		return d.Actual.Name.Local
 	}
-	return d.listed.Name.Local
+	return d.Listed.Name.Local
 }
 
 // incidental reports whether the difference says nothing about the encoding:
 // track files that share one descriptor differ in these.
-func (d difference) incidental() bool {
-	return d.name() == "InstanceID" || d.name() == "EssenceLength" || d.name() == "LinkedGenerationID"
+func (d Difference) incidental() bool {
+	return d.Name() == "InstanceID" || d.Name() == "EssenceLength" || d.Name() == "LinkedGenerationID"
+}
+
+// OtherClass reports whether both sides have an element here, and those are of different classes.
+func (d Difference) OtherClass() bool {
+	return d.Listed != nil && d.Actual != nil && symbol(d.Listed) != symbol(d.Actual)
+}
+
+// Differences returns where the clip's copy of a descriptor says other things of the encoding than its track file does.
+func (c Clip) Differences(file *Track) ([]Difference, error) {
+	listed := c.Descriptor()
+	actual, err := file.descriptor()
+	if listed == nil || actual == nil {
+		return nil, err
+	}
+	return slices.DeleteFunc(compare(listed, actual), Difference.incidental), nil
 }
 
 // symbol returns an element's name without its class's, which some dictionaries put before it.
@@ -118,8 +134,8 @@ func symbol(e *xmlio.Element) string {
 }
 
 // compare returns the differences in meaning between two pieces of Reg-XML.
-func compare(listed, actual *xmlio.Element) []difference {
-	whole := []difference{{listed, actual, listed.Parent}}
+func compare(listed, actual *xmlio.Element) []Difference {
+	whole := []Difference{{listed, actual, listed.Parent}}
 	switch hasListed, hasActual := len(listed.Children) > 0, len(registeredChildren(actual)) > 0; {
 	case symbol(listed) != symbol(actual):
 		return whole
@@ -140,14 +156,14 @@ func labelIn(e *xmlio.Element) string {
 	}
 	var label [16]byte
 	for i, octet := range octets {
-		label[i] = byte(numberOf(octet, 0))
+		label[i] = byte(NumberOf(octet, 0))
 	}
 	return fmt.Sprintf("urn:smpte:ul:%x.%x.%x.%x", label[:4], label[4:8], label[8:12], label[12:])
 }
 
 // compareChildren pairs children by identity, then by name in order, since
 // neither properties nor subdescriptors have a fixed order.
-func compareChildren(listed, actual *xmlio.Element) []difference {
+func compareChildren(listed, actual *xmlio.Element) []Difference {
 	unpaired, wanted := registeredChildren(listed), registeredChildren(actual)
 	partners := make([]*xmlio.Element, len(wanted))
 	for _, key := range []string{"InstanceID", "MCALinkID", ""} {
@@ -164,16 +180,16 @@ func compareChildren(listed, actual *xmlio.Element) []difference {
 			}
 		}
 	}
-	var found []difference
+	var found []Difference
 	for i, a := range wanted {
 		if partners[i] == nil {
-			found = append(found, difference{nil, a, listed})
+			found = append(found, Difference{nil, a, listed})
 		} else {
 			found = append(found, compare(partners[i], a)...)
 		}
 	}
 	for _, l := range unpaired {
-		found = append(found, difference{l, nil, listed})
+		found = append(found, Difference{l, nil, listed})
 	}
 	return found
 }
@@ -210,17 +226,17 @@ func plainValue(e *xmlio.Element) bool {
 }
 
 // mend edits a CPL so that the differences go.
-func (d *draft) mend(differences []difference) {
+func (d *draft) mend(differences []Difference) {
 	for _, diff := range differences {
 		switch {
-		case diff.actual == nil:
-			d.remove(diff.listed)
-		case diff.listed == nil:
-			d.insertAfter(diff.parent.Children[len(diff.parent.Children)-1], embed(diff.actual, diff.parent))
-		case symbol(diff.listed) == symbol(diff.actual) && plainValue(diff.listed) && plainValue(diff.actual):
-			d.set(diff.listed, diff.actual.Text)
+		case diff.Actual == nil:
+			d.remove(diff.Listed)
+		case diff.Listed == nil:
+			d.insertAfter(diff.Parent.Children[len(diff.Parent.Children)-1], embed(diff.Actual, diff.Parent))
+		case symbol(diff.Listed) == symbol(diff.Actual) && plainValue(diff.Listed) && plainValue(diff.Actual):
+			d.set(diff.Listed, diff.Actual.Text)
 		default:
-			d.replace(diff.listed, embed(diff.actual, diff.parent))
+			d.replace(diff.Listed, embed(diff.Actual, diff.Parent))
 		}
 	}
 }

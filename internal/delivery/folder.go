@@ -65,12 +65,12 @@ func (f folder) head(name string, limit int) ([]byte, error) {
 }
 
 // list reads and parses a list with the root element.
-func (f folder) list(name, root string) (*list, error) {
+func (f folder) list(name, root string) (*List, error) {
 	data, err := f.head(name, xmlio.MaxSize+1)
 	if err != nil {
 		return nil, err
 	}
-	return parseList(name, data, root)
+	return ParseList(name, data, root)
 }
 
 // names returns the entries at the top of the folder, without hidden ones such as macOS's "._" files.
@@ -118,6 +118,11 @@ func (f folder) resolve(stated string) string {
 	}
 	return readings[0]
 }
+
+var strayPercent = regexp.MustCompile(`%([^0-9a-fA-F]|.[^0-9a-fA-F]|.?$)`)
+
+// IsURI reports whether a value is an xs:anyURI, which asks for little.
+func IsURI(value string) bool { return !strayPercent.MatchString(value) }
 
 // notPlain matches what keeps a name from being a valid xs:anyURI, or from
 // surviving as XML text: a stray %, brackets, a second #, outer white space

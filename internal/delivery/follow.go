@@ -7,7 +7,7 @@ import (
 )
 
 // follow brings what the clips repeat from a track file up to date.
-func (r *revision) follow(clips []clip, file *Track) error {
+func (r *revision) follow(clips []Clip, file *Track, earlier ...Repeated) error {
 	descriptor, err := file.descriptor()
 	if err != nil {
 		return err
@@ -15,15 +15,18 @@ func (r *revision) follow(clips []clip, file *Track) error {
 	done := map[*xmlio.Element]bool{}
 	for _, c := range clips {
 		r.followLength(c, file)
-		r.draft(c.list).followLanguage(c, file)
+		r.draft(c.List).followLanguage(c, file)
+		for _, was := range earlier {
+			r.draft(c.List).followRepeated(c, was, file.Repeated())
+		}
 		if descriptor == nil {
 			continue
 		}
 		if labels, actual := c.soundLabels(), descriptor.Child("SubDescriptors"); labels != nil && actual != nil && len(labels.Children) > 0 && !done[labels] {
 			done[labels] = true
-			r.draft(c.list).mend(slices.DeleteFunc(compareChildren(labels, actual), difference.incidental))
+			r.draft(c.List).mend(slices.DeleteFunc(compareChildren(labels, actual), Difference.incidental))
 		}
-		if listed := c.descriptor(); listed != nil && !done[listed] {
+		if listed := c.Descriptor(); listed != nil && !done[listed] {
 			done[listed] = true
 			r.followDescriptor(c, listed, descriptor)
 		}
@@ -31,17 +34,17 @@ func (r *revision) follow(clips []clip, file *Track) error {
 	return nil
 }
 
-func (r *revision) followLength(c clip, file *Track) {
-	length, known := file.lengthFor(c)
+func (r *revision) followLength(c Clip, file *Track) {
+	length, known := file.LengthFor(c)
 	intrinsic := c.Child("IntrinsicDuration")
-	if !known || intrinsic == nil || length == c.intrinsicDuration() {
+	if !known || intrinsic == nil || length == c.IntrinsicDuration() {
 		return
 	}
-	if !c.fits(length) {
-		r.notef("%s plays more than the %d edit units of %s, so its duration was left alone", c.list.path, length, file.Path)
+	if !c.Fits(length) {
+		r.notef("%s plays more than the %d edit units of %s, so its duration was left alone", c.List.Path, length, file.Path)
 		return
 	}
-	d := r.draft(c.list)
+	d := r.draft(c.List)
 	d.setNumber(intrinsic, length)
 	// A clip that played to the file's end must keep its length, or the tracks would part.
 	if c.Child(c.durationName()) == nil {
@@ -49,30 +52,34 @@ func (r *revision) followLength(c clip, file *Track) {
 		if entryPoint := c.Child("EntryPoint"); entryPoint != nil {
 			last = entryPoint
 		}
-		duration := embed(&xmlio.Element{Name: xmlio.Name{Space: intrinsic.Name.Space, Local: c.durationName()}, Text: decimal(c.duration())}, c.Element)
+		duration := embed(&xmlio.Element{Name: xmlio.Name{Space: intrinsic.Name.Space, Local: c.durationName()}, Text: decimal(c.Duration())}, c.Element)
 		d.insertAfter(last, duration)
 	}
 }
 
 // followLanguage updates the Language that a DCP's asset replicates (ST 429-7
-// sections 8.5.1 and 8.6.1). Of the other replicated values, rates cannot be
-// edited, and ScreenAspectRatio often names a picture inside the file's frame.
-func (d *draft) followLanguage(c clip, file *Track) {
-	if stated := c.Child("Language"); file.language() != "" && !coversLanguage(stated.Value(), file.language()) {
-		d.set(stated, file.language())
+// sections 8.5.1 and 8.6.1).
+func (d *draft) followLanguage(c Clip, file *Track) {
+	switch stated := c.Child("Language"); {
+	case file.Language() == "" || coversLanguage(stated.Value(), file.Language()):
+	case stated == nil && c.Name.Local == "MainSubtitle" && c.List.Standard() == ST429:
+		// Without one, the list would say that the subtitles have none.
+		d.insertAfter(c.Children[len(c.Children)-1], sibling(c.Element, "Language", file.Language()))
+	default:
+		d.set(stated, file.Language())
 	}
 }
 
 // followDescriptor updates a clip's EssenceDescriptor or, where other track files share it, adds one of its own.
-func (r *revision) followDescriptor(c clip, listed, actual *xmlio.Element) {
-	d, differences := r.draft(c.list), compare(listed, actual)
-	entry, encoding := listed.Parent, idOf(c.Child("SourceEncoding"))
-	var own []clip
+func (r *revision) followDescriptor(c Clip, listed, actual *xmlio.Element) {
+	d, differences := r.draft(c.List), compare(listed, actual)
+	entry, encoding := listed.Parent, IDOf(c.Child("SourceEncoding"))
+	var own []Clip
 	shared := false
-	for _, other := range clipsOf(c.list) {
+	for _, other := range ClipsOf(c.List) {
 		switch {
-		case idOf(other.Child("SourceEncoding")) != encoding || r.moved[other.Element]:
-		case other.assetID() == c.assetID():
+		case IDOf(other.Child("SourceEncoding")) != encoding || r.moved[other.Element]:
+		case other.AssetID() == c.AssetID():
 			own = append(own, other)
 		default:
 			shared = true
@@ -82,10 +89,10 @@ func (r *revision) followDescriptor(c clip, listed, actual *xmlio.Element) {
 		d.mend(differences)
 		return
 	}
-	if !slices.ContainsFunc(differences, func(diff difference) bool { return !diff.incidental() }) {
+	if !slices.ContainsFunc(differences, func(diff Difference) bool { return !diff.incidental() }) {
 		return
 	}
-	id := derivedID("descriptor", c.assetID().String(), encoding.String(), string(c.list.Text)).URN()
+	id := derivedID("descriptor", c.AssetID().String(), encoding.String(), string(c.List.Text)).URN()
 	added := sibling(entry.Parent, "EssenceDescriptor", "")
 	added.AddChild(sibling(entry.Parent, "Id", id))
 	added.AddChild(embed(actual, entry.Parent))

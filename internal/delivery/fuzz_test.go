@@ -1,4 +1,4 @@
-package delivery
+package delivery_test
 
 import (
 	"crypto/sha1"
@@ -7,6 +7,8 @@ import (
 	"testing"
 	"testing/fstest"
 
+	. "github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/internal/testenv"
 	"github.com/mxffs/mxffs/internal/xmlio"
@@ -15,7 +17,7 @@ import (
 func fuzzTracks() []Track { return append(pictureAndSound(), standIn("data.mxf", structural.ISXD, 48)) }
 
 // checkInMemory loads lists beside the stand-in tracks, and returns the package with its findings.
-func checkInMemory(t *testing.T, files []File) (*Package, []Finding) {
+func checkInMemory(t *testing.T, files []File) (*Package, []rules.Finding) {
 	fsys, tracks := fstest.MapFS{}, map[string]Track{}
 	for _, track := range fuzzTracks() {
 		fsys[track.Path], tracks[track.Path] = &fstest.MapFile{Data: []byte(track.Path)}, track
@@ -27,10 +29,10 @@ func checkInMemory(t *testing.T, files []File) (*Package, []Finding) {
 	if testenv.Must(t, err); p == nil {
 		return nil, nil
 	}
-	return p, p.Check(func(name string) (Hash, error) {
+	return p, rules.CheckPackage(rules.Package{Package: p, Hash: func(name string) (Hash, error) {
 		data, err := fs.ReadFile(fsys, name)
 		return sha1.Sum(data), err
-	}, func(name string) (Track, error) { return tracks[name], nil })
+	}, Track: func(name string) (Track, error) { return tracks[name], nil }})
 }
 
 // FuzzPackage shows that any lists can be checked, and that resealing them writes only well-formed lists of the package.
@@ -38,7 +40,7 @@ func FuzzPackage(f *testing.F) {
 	for _, flavor := range []Flavor{DCP, IMF} {
 		lists := synthesize(f, fuzzTracks(), flavor)
 		f.Add(lists.CPL, lists.PKL, lists.AssetMap)
-		signed, err := Adopt(fuzzTracks(), flavor, cplName, lists.CPL, signing(f))
+		signed, err := rules.JudgeAdoption(fuzzTracks(), flavor, cplName, lists.CPL, signing(f))
 		testenv.Must(f, err)
 		f.Add(signed[0].Data, signed[1].Data, signed[3].Data)
 	}
@@ -52,7 +54,7 @@ func FuzzPackage(f *testing.F) {
 		speaks("de")(&track)
 		track.Facts.Duration++
 		changes := []Change{change}
-		if saved := (Change{Path: cplName, Document: append(cpl[:len(cpl):len(cpl)], '\n')}); p.Vet(saved, Policy{DropSignatures: true}) == nil && p.isList(saved) {
+		if saved := (Change{Path: cplName, Document: append(cpl[:len(cpl):len(cpl)], '\n')}); vet(p, saved, Policy{DropSignatures: true}) == nil && p.ListAt(cplName) != nil {
 			changes = append(changes, saved)
 		}
 		files, _, _ := p.Reseal(changes, Policy{DropSignatures: true}, editTime)
@@ -73,16 +75,16 @@ func FuzzAdopt(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, isCPL, isIMF bool, document []byte) {
 		name, flavor := map[bool]string{true: cplName, false: pklName}[isCPL], map[bool]Flavor{true: IMF, false: DCP}[isIMF]
-		files, err := Adopt(fuzzTracks(), flavor, name, document, Policy{})
+		files, err := rules.JudgeAdoption(fuzzTracks(), flavor, name, document, Policy{})
 		if err != nil {
-			if _, placed := errors.AsType[*xmlio.Error](err); !placed {
+			if _, placed := errors.AsType[*rules.Breach](err); !placed {
 				t.Errorf("refused without a place: %v", err)
 			}
 			return
 		}
 		_, findings := checkInMemory(t, files)
 		for _, finding := range findings {
-			if finding.Severity == Error {
+			if finding.Severity == rules.Error {
 				t.Errorf("adopted with %v", finding)
 			}
 		}

@@ -68,7 +68,7 @@ func arrange(tracks []Track, flavor Flavor) (*layout, error) {
 	if len(l.lanes) == 0 {
 		// A CPL cannot be empty.
 		first := l.assets[0]
-		l.lanes, placed[first] = []lane{{first.kind(), []*asset{first}}}, true
+		l.lanes, placed[first] = []lane{{first.Kind(), []*asset{first}}}, true
 		l.warnf("%s is in the CPL for want of any other, although %s", first.Path, l.obstacle(first))
 	}
 	for _, a := range l.assets {
@@ -111,9 +111,9 @@ func (l *layout) admit(tracks []Track) {
 // naturalFlavor follows the first picture or, without one, any file that is made for IMF.
 func (l *layout) naturalFlavor() Flavor {
 	for _, a := range l.assets {
-		if a.kind() == structural.Picture && a.Facts.IMF {
+		if a.Kind() == structural.Picture && a.Facts.IMF {
 			return IMF
-		} else if a.kind() == structural.Picture {
+		} else if a.Kind() == structural.Picture {
 			return DCP
 		}
 	}
@@ -128,14 +128,14 @@ func (a *asset) playable() bool { return a.id == a.Facts.ID && a.seconds().Sign(
 // continues reports whether one file can follow another in a lane.
 func (a *asset) continues(first *asset) bool {
 	f, g := a.Facts, first.Facts
-	return a.editRate().equals(first.editRate()) && f.Width == g.Width && f.Height == g.Height && f.Stereoscopic == g.Stereoscopic &&
+	return a.EditRate().Equals(first.EditRate()) && f.Width == g.Width && f.Height == g.Height && f.Stereoscopic == g.Stereoscopic &&
 		f.Channels == g.Channels && strings.EqualFold(f.Language, g.Language) && f.Namespace == g.Namespace
 }
 
 // accompanies reports whether a file can play beside the one that leads a reel.
 func (l *layout) accompanies(a, lead *asset) bool {
-	ownRate := l.flavor == IMF && a.kind() != structural.ISXD
-	return a.seconds().Cmp(lead.seconds()) == 0 && (ownRate || a.editRate().equals(lead.editRate()))
+	ownRate := l.flavor == IMF && a.Kind() != structural.ISXD
+	return a.seconds().Cmp(lead.seconds()) == 0 && (ownRate || a.EditRate().Equals(lead.EditRate()))
 }
 
 // maxPlayed bounds the files of one kind in a composition, each of which embeds its descriptor.
@@ -143,7 +143,7 @@ const maxPlayed = 250
 
 // placeKind makes lanes of the files of one kind.
 func (l *layout) placeKind(kind structural.Kind, placed map[*asset]bool) {
-	free := slices.DeleteFunc(slices.Clone(l.assets), func(a *asset) bool { return a.kind() != kind || !a.playable() })
+	free := slices.DeleteFunc(slices.Clone(l.assets), func(a *asset) bool { return a.Kind() != kind || !a.playable() })
 	for _, a := range free[min(len(free), maxPlayed):] {
 		a.surplus = true
 	}
@@ -207,10 +207,10 @@ func (l *layout) obstacle(a *asset) string {
 		return fmt.Sprintf("a synthesized composition takes the first %d files of each kind", maxPlayed)
 	case !a.playable():
 		return "it states no duration"
-	case !slices.Contains(playableKinds[l.flavor], a.kind()):
-		return fmt.Sprintf("%s has no asset for %s essence", strings.ToUpper(string(l.flavor)), a.kind())
-	case a.kind() == l.lanes[0].kind:
+	case !slices.Contains(playableKinds[l.flavor], a.Kind()):
+		return fmt.Sprintf("%s has no asset for %s essence", strings.ToUpper(string(l.flavor)), a.Kind())
+	case a.Kind() == l.lanes[0].kind:
 		return "its edit rate, size, channels, language or namespace differs from that of " + l.reels()[0].Path
 	}
-	return fmt.Sprintf("no reel of its running time (%s s) and edit rate has room for %s like it", a.seconds().FloatString(3), a.kind())
+	return fmt.Sprintf("no reel of its running time (%s s) and edit rate has room for %s like it", a.seconds().FloatString(3), a.Kind())
 }

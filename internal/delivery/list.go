@@ -11,42 +11,43 @@ import (
 )
 
 const (
-	nsCPL        = "http://www.smpte-ra.org/schemas/429-7/2006/CPL"
-	nsPKL        = "http://www.smpte-ra.org/schemas/429-8/2007/PKL"
-	nsAssetMap   = "http://www.smpte-ra.org/schemas/429-9/2007/AM"
-	nsStereo     = "http://www.smpte-ra.org/schemas/429-10/2008/Main-Stereo-Picture-CPL"
-	nsAtmos      = "http://www.dolby.com/schemas/2012/AD"
-	nsInteropCPL = "http://www.digicine.com/PROTO-ASDCP-CPL-20040511#"
-	nsInteropPKL = "http://www.digicine.com/PROTO-ASDCP-PKL-20040311#"
-	nsInteropMap = "http://www.digicine.com/PROTO-ASDCP-AM-20040311#"
-	nsIMF2013CPL = "http://www.smpte-ra.org/schemas/2067-3/2013"
-	nsIMFCPL     = "http://www.smpte-ra.org/schemas/2067-3/2016"
-	nsIMFPKL     = "http://www.smpte-ra.org/schemas/2067-2/2016/PKL"
-	nsCore2016   = "http://www.smpte-ra.org/schemas/2067-2/2016"
-	nsCore2020   = "http://www.smpte-ra.org/ns/2067-2/2020"
-	nsIAB        = "http://www.smpte-ra.org/ns/2067-201/2019"
-	nsISXD       = "http://www.smpte-ra.org/ns/2067-202/2022"
-	nsSignature  = "http://www.w3.org/2000/09/xmldsig#"
-	nsInstance   = "http://www.w3.org/2001/XMLSchema-instance"
-	nsOwn        = "https://github.com/mxffs/mxffs/ns/cpl" // for essence that no standard asset describes
+	nsCPL              = "http://www.smpte-ra.org/schemas/429-7/2006/CPL"
+	nsPKL              = "http://www.smpte-ra.org/schemas/429-8/2007/PKL"
+	nsAssetMap         = "http://www.smpte-ra.org/schemas/429-9/2007/AM"
+	NamespaceStereo    = "http://www.smpte-ra.org/schemas/429-10/2008/Main-Stereo-Picture-CPL"
+	nsAtmos            = "http://www.dolby.com/schemas/2012/AD"
+	nsInteropCPL       = "http://www.digicine.com/PROTO-ASDCP-CPL-20040511#"
+	nsInteropPKL       = "http://www.digicine.com/PROTO-ASDCP-PKL-20040311#"
+	nsInteropMap       = "http://www.digicine.com/PROTO-ASDCP-AM-20040311#"
+	nsIMF2013CPL       = "http://www.smpte-ra.org/schemas/2067-3/2013"
+	nsIMFCPL           = "http://www.smpte-ra.org/schemas/2067-3/2016"
+	nsIMFPKL           = "http://www.smpte-ra.org/schemas/2067-2/2016/PKL"
+	nsCore2016         = "http://www.smpte-ra.org/schemas/2067-2/2016"
+	nsCore2020         = "http://www.smpte-ra.org/ns/2067-2/2020"
+	nsIAB              = "http://www.smpte-ra.org/ns/2067-201/2019"
+	NamespaceISXD      = "http://www.smpte-ra.org/ns/2067-202/2022"
+	NamespaceSignature = "http://www.w3.org/2000/09/xmldsig#"
+	NamespaceInstance  = "http://www.w3.org/2001/XMLSchema-instance"
+	nsOwn              = "https://github.com/mxffs/mxffs/ns/cpl" // for essence that no standard asset describes
 )
 
 // The root elements of the lists.
 const (
-	rootCPL      = "CompositionPlaylist"
-	rootOPL      = "OutputProfileList"
-	rootPKL      = "PackingList"
-	rootAssetMap = "AssetMap"
+	RootCPL      = "CompositionPlaylist"
+	RootOPL      = "OutputProfileList"
+	RootPKL      = "PackingList"
+	RootAssetMap = "AssetMap"
 )
 
-// A list is a parsed CPL, OPL, PKL or asset map.
-type list struct {
+// A List is a parsed CPL, OPL, PKL or asset map.
+type List struct {
 	*xmlio.Document
-	path string
-	data []byte // as stored
+	Path string
+	Data []byte // as stored
 }
 
-func parseList(path string, data []byte, root string) (*list, error) {
+// ParseList reads a list that has to have that root element. Its errors are of type *xmlio.Error.
+func ParseList(path string, data []byte, root string) (*List, error) {
 	document, err := xmlio.Parse(data)
 	if err != nil {
 		return nil, err
@@ -54,20 +55,43 @@ func parseList(path string, data []byte, root string) (*list, error) {
 	if found := document.Root.Name.Local; found != root {
 		return nil, document.Root.Errorf("the root element is %s; expected %s", found, root)
 	}
-	return &list{document, path, data}, nil
+	return &List{document, path, data}, nil
 }
 
-func (l *list) kind() string { return l.Root.Name.Local }
+// Kind returns the name of the root element.
+func (l *List) Kind() string { return l.Root.Name.Local }
 
-func (l *list) id() uuid.UUID { return idOf(l.Root.Child("Id")) }
+// ID returns the list's own Id, or uuid.Nil.
+func (l *List) ID() uuid.UUID { return IDOf(l.Root.Child("Id")) }
 
-func (l *list) interop() bool {
-	space := l.Root.Name.Space
-	return space == nsInteropCPL || space == nsInteropPKL || space == nsInteropMap
+// Standard is what a list is written to, as its namespace tells.
+type Standard int
+
+// The standards. IMF has ST 429's asset map, and in 2013 its packing list too.
+const (
+	NoStandard Standard = iota
+	Interop
+	ST429
+	ST2067Of2013
+	ST2067
+)
+
+var standards = map[xmlio.Name]Standard{
+	{Space: nsInteropCPL, Local: RootCPL}: Interop, {Space: nsInteropPKL, Local: RootPKL}: Interop, {Space: nsInteropMap, Local: RootAssetMap}: Interop,
+	{Space: nsCPL, Local: RootCPL}: ST429, {Space: nsPKL, Local: RootPKL}: ST429, {Space: nsAssetMap, Local: RootAssetMap}: ST429,
+	{Space: nsIMF2013CPL, Local: RootCPL}: ST2067Of2013, {Space: nsIMFCPL, Local: RootCPL}: ST2067, {Space: nsIMFPKL, Local: RootPKL}: ST2067,
 }
 
-// assets returns the entries of a PKL or an asset map.
-func (l *list) assets() []*xmlio.Element {
+// Standard returns what a CPL, a PKL or an asset map is written to.
+func (l *List) Standard() Standard { return standards[l.Root.Name] }
+
+func (l *List) interop() bool { return l.Standard() == Interop }
+
+// IMF reports whether the list is one of ST 2067.
+func (l *List) IMF() bool { return l.Standard() == ST2067 || l.Standard() == ST2067Of2013 }
+
+// Assets returns the entries of a PKL or an asset map.
+func (l *List) Assets() []*xmlio.Element {
 	if l == nil {
 		return nil
 	}
@@ -126,7 +150,7 @@ func sniff(head []byte) (root string, id uuid.UUID) {
 			if start.Name.Local != "Id" || decoder.DecodeElement(&first.Text, &start) != nil {
 				return root, uuid.Nil
 			}
-			return root, idOf(&first)
+			return root, IDOf(&first)
 		}
 	}
 }

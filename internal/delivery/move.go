@@ -31,7 +31,7 @@ func (p *Package) Move(from, to string) ([]File, error) {
 	if p.assetMap == nil {
 		return nil, nil
 	}
-	if from == p.assetMap.path && !slices.Contains(assetMapNames, to) {
+	if from == p.assetMap.Path && !slices.Contains(assetMapNames, to) {
 		return nil, fmt.Errorf("an asset map is found by its name, which is %s: %w", strings.Join(assetMapNames, " or "), fs.ErrPermission)
 	}
 	r, err := p.revise(nil, Policy{}, time.Time{})
@@ -41,7 +41,7 @@ func (p *Package) Move(from, to string) ([]File, error) {
 	for id, name := range r.next.paths {
 		for _, asset := range r.next.mapped[id] {
 			if isUnder(from, name) {
-				r.draft(r.next.assetMap).set(onlyChunk(asset).Child("Path"), statePath(to+name[len(from):]))
+				r.draft(r.next.assetMap).set(OnlyChunk(asset).Child("Path"), statePath(to+name[len(from):]))
 			}
 		}
 	}
@@ -52,8 +52,8 @@ func (p *Package) Move(from, to string) ([]File, error) {
 // Listed returns the hash and size that a packing list gives the file at path.
 func (p *Package) Listed(path string) (Hash, int64, bool) {
 	for _, e := range p.listings(path) {
-		if s, ok := e.seal(); ok {
-			return s.hash, s.size, true
+		if s, ok := e.Seal(); ok {
+			return s.Hash, s.Size, true
 		}
 	}
 	return Hash{}, 0, false

@@ -18,13 +18,13 @@ var assetMapNames = []string{assetMapName, "ASSETMAP"}
 // Package is the lists of one folder, as they were when read. It is safe for concurrent use.
 type Package struct {
 	folder       folder
-	assetMap     *list // nil if absent or unreadable
-	packingLists []*list
-	unreadable   []fault
+	assetMap     *List // nil if absent or unreadable
+	packingLists []*List
+	unreadable   []Fault
 
 	paths   map[uuid.UUID]string           // where each asset is
 	ids     map[string][]uuid.UUID         // the reverse
-	entries map[uuid.UUID][]entry          // each asset's entries in the packing lists
+	entries map[uuid.UUID][]Entry          // each asset's entries in the packing lists
 	mapped  map[uuid.UUID][]*xmlio.Element // each asset's entries in the asset map
 	sniffed []string                       // files looked at in the search for packing lists
 
@@ -35,45 +35,63 @@ type Package struct {
 	playlists *playlists // nil until wanted
 }
 
-// An entry is an Asset of a packing list.
-type entry struct {
+// An Entry is an Asset of a packing list.
+type Entry struct {
 	*xmlio.Element
-	list *list
+	List *List
 }
 
-func (e entry) seal() (seal, bool) {
-	hash, ok := statedHash(e.Element)
-	return seal{hash, numberOf(e.Child("Size"), -1)}, ok
+// Seal returns the SHA-1 and the size that the entry states.
+func (e Entry) Seal() (Seal, bool) {
+	hash, ok := StatedHash(e.Element)
+	return Seal{hash, NumberOf(e.Child("Size"), -1)}, ok
 }
 
-func (e entry) states(s seal) bool {
-	stated, ok := e.seal()
+func (e Entry) states(s Seal) bool {
+	stated, ok := e.Seal()
 	return ok && stated == s
 }
 
-// A fault is why a list could not be read.
-type fault struct {
-	path string
-	err  error
+// A Fault is why a list could not be read.
+type Fault struct {
+	Path string
+	Err  error
 }
 
 // lasting reports whether reading again would give the same fault.
-func (f fault) lasting() bool {
+func (f Fault) lasting() bool {
 	var malformed *xmlio.Error
-	return errors.As(f.err, &malformed) || errors.Is(f.err, fs.ErrNotExist) ||
-		errors.Is(f.err, fs.ErrInvalid) || errors.Is(f.err, errNotRegular)
+	return errors.As(f.Err, &malformed) || errors.Is(f.Err, fs.ErrNotExist) ||
+		errors.Is(f.Err, fs.ErrInvalid) || errors.Is(f.Err, errNotRegular)
 }
 
 // Load reads the asset map of the folder at the root of fsys, and the packing
 // lists that it leads to; failing that, the packing lists among the folder's
 // XML files. It returns nil if the folder has no packing list. A list that
-// cannot be read is left for Check to report. No track file is read.
+// cannot be read is left for the rules to report. No track file is read.
 func Load(fsys fs.FS) (*Package, error) { return load(folder{fsys: fsys}) }
 
+// Survey is Load, but also returns a package that lacks a packing list, if there is an asset map or a CPL.
+func Survey(fsys fs.FS) (*Package, error) {
+	p, err := read(folder{fsys: fsys})
+	if err != nil || len(p.Roots()) == 0 && len(p.Compositions()) == 0 {
+		return nil, err
+	}
+	return p, nil
+}
+
 func load(f folder) (*Package, error) {
+	p, err := read(f)
+	if err != nil || len(p.packingLists) == 0 && len(p.unreadable) == 0 {
+		return nil, err
+	}
+	return p, nil
+}
+
+func read(f folder) (*Package, error) {
 	p := &Package{
 		folder: f, paths: map[uuid.UUID]string{}, ids: map[string][]uuid.UUID{},
-		entries: map[uuid.UUID][]entry{}, mapped: map[uuid.UUID][]*xmlio.Element{},
+		entries: map[uuid.UUID][]Entry{}, mapped: map[uuid.UUID][]*xmlio.Element{},
 	}
 	for _, name := range p.readAssetMap() {
 		p.readPackingList(name)
@@ -83,50 +101,47 @@ func load(f folder) (*Package, error) {
 			return nil, err
 		}
 	}
-	if len(p.packingLists) == 0 && len(p.unreadable) == 0 {
-		return nil, nil
-	}
 	return p, nil
 }
 
 // readAssetMap returns the paths of the packing lists that the asset map names.
 func (p *Package) readAssetMap() (packingLists []string) {
 	for _, name := range assetMapNames {
-		l, err := p.folder.list(name, rootAssetMap)
+		l, err := p.folder.list(name, RootAssetMap)
 		if err == nil {
 			p.assetMap = l
 			break
 		}
 		if !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, errNotRegular) {
-			p.unreadable = append(p.unreadable, fault{name, err})
+			p.unreadable = append(p.unreadable, Fault{name, err})
 		}
 	}
-	for _, asset := range p.assetMap.assets() {
-		id := idOf(asset.Child("Id"))
+	for _, asset := range p.assetMap.Assets() {
+		id := IDOf(asset.Child("Id"))
 		p.mapped[id] = append(p.mapped[id], asset)
-		chunk := onlyChunk(asset)
+		chunk := OnlyChunk(asset)
 		if chunk == nil {
 			continue
 		}
 		name := p.folder.resolve(chunk.Child("Path").Value())
 		p.locate(id, name)
-		if name != "" && marksPackingList(asset) && !slices.Contains(packingLists, name) {
+		if name != "" && MarksPackingList(asset) && !slices.Contains(packingLists, name) {
 			packingLists = append(packingLists, name)
 		}
 	}
 	return packingLists
 }
 
-// onlyChunk returns the chunk of an asset that is one file, or nil.
-func onlyChunk(asset *xmlio.Element) *xmlio.Element {
+// OnlyChunk returns the chunk of an asset that is one file, or nil.
+func OnlyChunk(asset *xmlio.Element) *xmlio.Element {
 	if chunks := asset.Child("ChunkList").All("Chunk"); len(chunks) == 1 {
 		return chunks[0]
 	}
 	return nil
 }
 
-// marksPackingList reads an asset's flag, which Interop may leave empty for true.
-func marksPackingList(asset *xmlio.Element) bool {
+// MarksPackingList reads an asset's flag, which Interop may leave empty for true.
+func MarksPackingList(asset *xmlio.Element) bool {
 	flag := asset.Child("PackingList")
 	return flag != nil && !strings.EqualFold(flag.Value(), "false") && flag.Value() != "0"
 }
@@ -139,15 +154,15 @@ func (p *Package) locate(id uuid.UUID, name string) {
 }
 
 func (p *Package) readPackingList(name string) {
-	l, err := p.folder.list(name, rootPKL)
+	l, err := p.folder.list(name, RootPKL)
 	if err != nil {
-		p.unreadable = append(p.unreadable, fault{name, err})
+		p.unreadable = append(p.unreadable, Fault{name, err})
 		return
 	}
 	p.packingLists = append(p.packingLists, l)
-	for _, asset := range l.assets() {
-		if id := idOf(asset.Child("Id")); id != uuid.Nil {
-			p.entries[id] = append(p.entries[id], entry{asset, l})
+	for _, asset := range l.Assets() {
+		if id := IDOf(asset.Child("Id")); id != uuid.Nil {
+			p.entries[id] = append(p.entries[id], Entry{asset, l})
 		}
 	}
 }
@@ -160,7 +175,7 @@ func (p *Package) search() error {
 		return err
 	}
 	for _, name := range names {
-		if !hasExtension(name, ".xml") || slices.ContainsFunc(p.unreadable, func(f fault) bool { return f.path == name }) {
+		if !hasExtension(name, ".xml") || slices.ContainsFunc(p.unreadable, func(f Fault) bool { return f.Path == name }) {
 			continue
 		}
 		p.sniffed = append(p.sniffed, name)
@@ -169,10 +184,10 @@ func (p *Package) search() error {
 			continue // nothing says that it is a list
 		}
 		root, id := sniff(head)
-		if root == rootPKL {
+		if root == RootPKL {
 			p.readPackingList(name)
 		}
-		if p.assetMap == nil && (root == rootPKL || root == rootCPL || root == rootOPL) {
+		if p.assetMap == nil && (root == RootPKL || root == RootCPL || root == RootOPL) {
 			p.locate(id, name)
 		}
 	}
@@ -180,8 +195,8 @@ func (p *Package) search() error {
 		return nil
 	}
 	for _, l := range p.packingLists {
-		for _, asset := range l.assets() {
-			id := idOf(asset.Child("Id"))
+		for _, asset := range l.Assets() {
+			id := IDOf(asset.Child("Id"))
 			name := p.folder.resolve(asset.Child("OriginalFileName").Value())
 			if _, err := p.folder.size(name); err != nil {
 				text := id.String()
@@ -200,10 +215,10 @@ func (p *Package) search() error {
 func (p *Package) Sources() []string {
 	names := slices.Concat(assetMapNames, p.sniffed, p.documents())
 	for _, l := range p.packingLists {
-		names = append(names, l.path)
+		names = append(names, l.Path)
 	}
 	for _, f := range p.unreadable {
-		names = append(names, f.path)
+		names = append(names, f.Path)
 	}
 	slices.Sort(names)
 	return slices.Compact(names)
@@ -213,7 +228,7 @@ func (p *Package) Sources() []string {
 func (p *Package) documents() []string {
 	var names []string
 	for _, name := range slices.Sorted(maps.Keys(p.ids)) {
-		typed := slices.ContainsFunc(p.listings(name), func(e entry) bool {
+		typed := slices.ContainsFunc(p.listings(name), func(e Entry) bool {
 			return strings.Contains(strings.ToLower(e.Child("Type").Value()), "/xml")
 		})
 		if (typed || hasExtension(name, ".xml")) && !hasExtension(name, ".mxf") && p.packingList(name) == nil {
@@ -223,9 +238,9 @@ func (p *Package) documents() []string {
 	return names
 }
 
-func (p *Package) packingList(name string) *list {
+func (p *Package) packingList(name string) *List {
 	for _, l := range p.packingLists {
-		if l.path == name {
+		if l.Path == name {
 			return l
 		}
 	}
@@ -233,8 +248,8 @@ func (p *Package) packingList(name string) *list {
 }
 
 // listings returns the packing lists' entries for a file.
-func (p *Package) listings(name string) []entry {
-	var found []entry
+func (p *Package) listings(name string) []Entry {
+	var found []Entry
 	for _, id := range p.ids[name] {
 		found = append(found, p.entries[id]...)
 	}
@@ -244,8 +259,8 @@ func (p *Package) listings(name string) []entry {
 // Expected returns the SHA-1 that a packing list states for the file, if it lists it at that size.
 func (p *Package) Expected(path string, size int64) (Hash, bool) {
 	for _, e := range p.listings(path) {
-		if stated, ok := e.seal(); ok && stated.size == size {
-			return stated.hash, true
+		if stated, ok := e.Seal(); ok && stated.Size == size {
+			return stated.Hash, true
 		}
 	}
 	return Hash{}, false
@@ -253,20 +268,20 @@ func (p *Package) Expected(path string, size int64) (Hash, bool) {
 
 // Holds reports whether the file is an asset, a packing list or the asset map.
 func (p *Package) Holds(path string) bool {
-	return len(p.ids[path]) > 0 || p.packingList(path) != nil || p.assetMap != nil && p.assetMap.path == path ||
-		slices.ContainsFunc(p.unreadable, func(f fault) bool { return f.path == path })
+	return len(p.ids[path]) > 0 || p.packingList(path) != nil || p.assetMap != nil && p.assetMap.Path == path ||
+		slices.ContainsFunc(p.unreadable, func(f Fault) bool { return f.Path == path })
 }
 
 // Roots returns the paths of the asset map and the packing lists, readable or not. Without all of them there is no package.
 func (p *Package) Roots() (paths []string) {
 	if p.assetMap != nil {
-		paths = append(paths, p.assetMap.path)
+		paths = append(paths, p.assetMap.Path)
 	}
 	for _, l := range p.packingLists {
-		paths = append(paths, l.path)
+		paths = append(paths, l.Path)
 	}
 	for _, f := range p.unreadable {
-		paths = append(paths, f.path)
+		paths = append(paths, f.Path)
 	}
 	return paths
 }
@@ -287,7 +302,7 @@ func (p *Package) Borrows(id uuid.UUID) bool {
 	return p.paths[id] == "" && len(p.readPlaylists().clips[id]) > 0
 }
 
-// Assets returns the files whose hashes Check asks for, sorted.
+// Assets returns the files whose hashes the rules ask for, sorted.
 func (p *Package) Assets() []string {
 	var names []string
 	for _, name := range slices.Sorted(maps.Keys(p.ids)) {
@@ -300,21 +315,21 @@ func (p *Package) Assets() []string {
 
 func (p *Package) statesHash(name string) bool {
 	for _, id := range p.ids[name] {
-		if p.listsHash(id) || slices.ContainsFunc(p.readPlaylists().clips[id], func(c clip) bool { _, ok := statedHash(c.Element); return ok }) {
+		if p.ListsHash(id) || slices.ContainsFunc(p.readPlaylists().clips[id], func(c Clip) bool { _, ok := StatedHash(c.Element); return ok }) {
 			return true
 		}
 	}
 	return false
 }
 
-// listsHash reports whether a packing list states the asset's SHA-1.
-func (p *Package) listsHash(id uuid.UUID) bool {
-	return slices.ContainsFunc(p.entries[id], func(e entry) bool { _, ok := e.seal(); return ok })
+// ListsHash reports whether a packing list states the asset's SHA-1.
+func (p *Package) ListsHash(id uuid.UUID) bool {
+	return slices.ContainsFunc(p.entries[id], func(e Entry) bool { _, ok := e.Seal(); return ok })
 }
 
-// listAt returns the list stored at a path, or nil.
-func (p *Package) listAt(name string) *list {
-	if p.assetMap != nil && p.assetMap.path == name {
+// ListAt returns the list stored at a path, or nil.
+func (p *Package) ListAt(name string) *List {
+	if p.assetMap != nil && p.assetMap.Path == name {
 		return p.assetMap
 	}
 	if l := p.packingList(name); l != nil {
@@ -322,7 +337,7 @@ func (p *Package) listAt(name string) *list {
 	}
 	all := p.readPlaylists()
 	for _, l := range slices.Concat(all.compositions, all.profiles) {
-		if l.path == name {
+		if l.Path == name {
 			return l
 		}
 	}

@@ -1,4 +1,4 @@
-package delivery
+package delivery_test
 
 import (
 	"bytes"
@@ -13,6 +13,8 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
+	. "github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/internal/testenv"
 )
@@ -48,13 +50,13 @@ var storedForms = map[string]func([]byte) []byte{
 
 // restore stores a package's lists in another form, with sizes and hashes to match.
 func (s site) restore(form func([]byte) []byte) {
-	oldCPL, oldPKL := sealOf(s.read(cplName)), sealOf(s.read(pklName))
+	oldCPL, oldPKL := SealOf(s.read(cplName)), SealOf(s.read(pklName))
 	s.write(File{cplName, form(s.read(cplName))})
-	cpl := sealOf(s.read(cplName))
-	s.edit(pklName, regexp.QuoteMeta(oldCPL.hash.String()), cpl.hash.String(), ">"+decimal(oldCPL.size)+"<", ">"+decimal(cpl.size)+"<")
+	cpl := SealOf(s.read(cplName))
+	s.edit(pklName, regexp.QuoteMeta(oldCPL.Hash.String()), cpl.Hash.String(), ">"+decimal(oldCPL.Size)+"<", ">"+decimal(cpl.Size)+"<")
 	s.write(File{pklName, form(s.read(pklName))})
-	s.edit(assetMapName, "(CPL.xml.*?>)"+decimal(oldCPL.size)+"<", "${1}"+decimal(cpl.size)+"<",
-		">"+decimal(oldPKL.size)+"<", ">"+decimal(int64(len(s.read(pklName))))+"<")
+	s.edit(assetMapName, "(CPL.xml.*?>)"+decimal(oldCPL.Size)+"<", "${1}"+decimal(cpl.Size)+"<",
+		">"+decimal(oldPKL.Size)+"<", ">"+decimal(int64(len(s.read(pklName))))+"<")
 	s.write(File{assetMapName, form(s.read(assetMapName))})
 }
 
@@ -68,9 +70,13 @@ func TestListsAreReadAndKeptAsPeopleSaveThem(t *testing.T) {
 			}
 			s.restore(form)
 			for _, each := range []site{s, plain} {
-				if skipped := each.reseal(Policy{}, each.alter("été.mxf", nil)); skipped != "" || each.findings(Error) != "" {
-					t.Errorf("skipped %q, found %q", skipped, each.findings(Error))
+				before := each.findings(rules.Error)
+				if skipped := each.reseal(Policy{}, each.alter("été.mxf", nil)); skipped != "" || each.findings(rules.Error) != before {
+					t.Errorf("skipped %q, found %q", skipped, each.findings(rules.Error))
 				}
+			}
+			if found := s.findings(rules.Error); found != "" && found != "CPL.xml:2:1: the list is not in UTF-8 (ST 429-7 section 6)\n" {
+				t.Error(found)
 			}
 			// A value that is replaced loses its CDATA and comments.
 			if got, want := s.read(cplName), form(plain.read(cplName)); !bytes.Equal(got, want) && name != "CDATA" && name != "comments" {
@@ -82,7 +88,7 @@ func TestListsAreReadAndKeptAsPeopleSaveThem(t *testing.T) {
 
 func memoryFolder(lists Lists) fstest.MapFS {
 	fsys := fstest.MapFS{}
-	for _, f := range lists.files() {
+	for _, f := range lists.Files() {
 		fsys[f.Path] = &fstest.MapFile{Data: f.Data}
 	}
 	return fsys
@@ -140,7 +146,7 @@ func TestPackingListsAreFoundWithoutASoundAssetMap(t *testing.T) {
 		s := packagedSite(t, pictureAndSound(), DCP)
 		damage(s)
 		s.reseal(Policy{}, s.alter("sound.mxf", nil))
-		found := s.findings(Error)
+		found := s.findings(rules.Error)
 		if contains(t, found, want); bytes.Count([]byte(found), []byte("\n")) != 1 {
 			t.Errorf("the lists did not follow:\n%s", found)
 		}
@@ -148,12 +154,13 @@ func TestPackingListsAreFoundWithoutASoundAssetMap(t *testing.T) {
 }
 
 func TestPathsAreReadLenientlyAndNeverLeadOut(t *testing.T) {
-	f := folder{fsys: fstest.MapFS{"a b.mxf": {}, "50%25.mxf": {}, "sub/c.mxf": {}}}
+	p, err := Load(fstest.MapFS{"a b.mxf": {}, "50%25.mxf": {}, "sub/c.mxf": {}, pklName: {Data: []byte("<PackingList/>")}})
+	testenv.Must(t, err)
 	for stated, want := range map[string]string{
 		"a b.mxf": "a b.mxf", "a%20b.mxf": "a b.mxf", "file:///a%20b.mxf": "a b.mxf", "./sub//c.mxf": "sub/c.mxf", `sub\c.mxf`: "sub/c.mxf", "50%25.mxf": "50%25.mxf",
 		"../x": "", "sub/../../x": "", "/x": "", "%2e%2e/x": "", "file:///../x": "", `..\x`: "", "": "",
 	} {
-		if got := f.resolve(stated); got != want {
+		if got := p.Resolve(stated); got != want {
 			t.Errorf("resolve(%q) = %q; want %q", stated, got, want)
 		}
 	}

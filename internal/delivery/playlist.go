@@ -3,6 +3,7 @@ package delivery
 import (
 	"errors"
 	"io/fs"
+	"math/big"
 	"slices"
 
 	"github.com/google/uuid"
@@ -12,9 +13,9 @@ import (
 
 // playlists are a package's CPLs and OPLs.
 type playlists struct {
-	compositions, profiles []*list
-	clips                  map[uuid.UUID][]clip // by the asset that they play
-	unreadable             []fault
+	compositions, profiles []*List
+	clips                  map[uuid.UUID][]Clip // by the asset that they play
+	unreadable             []Fault
 }
 
 // readPlaylists parses the playlists when first wanted, and again after a fault that may pass.
@@ -24,16 +25,16 @@ func (p *Package) readPlaylists() *playlists {
 	if p.playlists != nil {
 		return p.playlists
 	}
-	all := &playlists{clips: map[uuid.UUID][]clip{}}
+	all := &playlists{clips: map[uuid.UUID][]Clip{}}
 	for _, name := range p.documents() {
-		if slices.ContainsFunc(p.unreadable, func(f fault) bool { return f.path == name }) {
+		if slices.ContainsFunc(p.unreadable, func(f Fault) bool { return f.Path == name }) {
 			continue
 		}
 		if err := all.read(p.folder, name); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			all.unreadable = append(all.unreadable, fault{name, err})
+			all.unreadable = append(all.unreadable, Fault{name, err})
 		}
 	}
-	if !slices.ContainsFunc(all.unreadable, func(f fault) bool { return !f.lasting() }) {
+	if !slices.ContainsFunc(all.unreadable, func(f Fault) bool { return !f.lasting() }) {
 		p.playlists = all
 	}
 	return all
@@ -56,62 +57,64 @@ func (all *playlists) read(f folder, name string) error {
 		}
 		root = e.Name.Local
 	}
-	if root != rootCPL && root != rootOPL {
+	if root != RootCPL && root != RootOPL {
 		return nil
 	}
 	l, err := f.list(name, root)
 	if err != nil {
 		return err
 	}
-	if root == rootOPL {
+	if root == RootOPL {
 		all.profiles = append(all.profiles, l)
 		return nil
 	}
 	all.compositions = append(all.compositions, l)
-	for _, c := range clipsOf(l) {
-		if id := c.assetID(); id != uuid.Nil {
+	for _, c := range ClipsOf(l) {
+		if id := c.AssetID(); id != uuid.Nil {
 			all.clips[id] = append(all.clips[id], c)
 		}
 	}
 	return nil
 }
 
-// A clip is a stretch of a CPL's timeline: a DCP reel's asset, or an IMF resource.
-type clip struct {
+// A Clip is a stretch of a CPL's timeline: a DCP reel's asset, or an IMF resource.
+type Clip struct {
 	*xmlio.Element
-	list *list
+	List *List
 }
 
-func (l *list) imf() bool { return l.Root.Name.Space == nsIMFCPL || l.Root.Name.Space == nsIMF2013CPL }
+// ReelsOf returns the reels of a DCP's CPL.
+func ReelsOf(l *List) []*xmlio.Element { return l.Root.Child("ReelList").All("Reel") }
 
-func reelsOf(l *list) []*xmlio.Element { return l.Root.Child("ReelList").All("Reel") }
+// SegmentsOf returns the segments of an IMF CPL.
+func SegmentsOf(l *List) []*xmlio.Element { return l.Root.Child("SegmentList").All("Segment") }
 
-func segmentsOf(l *list) []*xmlio.Element { return l.Root.Child("SegmentList").All("Segment") }
-
-func sequencesOf(segment *xmlio.Element) []*xmlio.Element {
+// SequencesOf returns a segment's sequences.
+func SequencesOf(segment *xmlio.Element) []*xmlio.Element {
 	return children(segment.Child("SequenceList"))
 }
 
-func resourcesOf(sequence *xmlio.Element) []*xmlio.Element {
+// ResourcesOf returns a sequence's resources.
+func ResourcesOf(sequence *xmlio.Element) []*xmlio.Element {
 	return sequence.Child("ResourceList").All("Resource")
 }
 
-// clipsOf returns the clips of a CPL that play files.
-func clipsOf(l *list) []clip {
-	var clips []clip
-	for _, reel := range reelsOf(l) {
+// ClipsOf returns the clips of a CPL that play files.
+func ClipsOf(l *List) []Clip {
+	var clips []Clip
+	for _, reel := range ReelsOf(l) {
 		for _, asset := range children(reel.Child("AssetList")) {
-			if playsFile(asset) {
-				clips = append(clips, clip{asset, l})
+			if PlaysFile(asset) {
+				clips = append(clips, Clip{asset, l})
 			}
 		}
 	}
-	for _, segment := range segmentsOf(l) {
-		for _, sequence := range sequencesOf(segment) {
-			for _, resource := range resourcesOf(sequence) {
+	for _, segment := range SegmentsOf(l) {
+		for _, sequence := range SequencesOf(segment) {
+			for _, resource := range ResourcesOf(sequence) {
 				for _, e := range []*xmlio.Element{resource, resource.Child("LeftEye"), resource.Child("RightEye")} {
 					if e.Child("TrackFileId") != nil {
-						clips = append(clips, clip{e, l})
+						clips = append(clips, Clip{e, l})
 					}
 				}
 			}
@@ -120,65 +123,72 @@ func clipsOf(l *list) []clip {
 	return clips
 }
 
-func playsFile(asset *xmlio.Element) bool {
+// PlaysFile reports whether a reel's asset refers to a file.
+func PlaysFile(asset *xmlio.Element) bool {
 	return asset.Name.Local != "MainMarkers" && asset.Name.Local != "CompositionMetadataAsset"
 }
 
-// reference returns the element that names the asset played.
-func (c clip) reference() *xmlio.Element {
-	if c.list.imf() {
+// Reference returns the element that names the asset played.
+func (c Clip) Reference() *xmlio.Element {
+	if c.List.IMF() {
 		return c.Child("TrackFileId")
 	}
 	return c.Child("Id")
 }
 
-func (c clip) assetID() uuid.UUID { return idOf(c.reference()) }
+// AssetID returns the Id of the asset played, or uuid.Nil.
+func (c Clip) AssetID() uuid.UUID { return IDOf(c.Reference()) }
 
-// editRate returns the clip's own rate or, in IMF, the one that it inherits.
-func (c clip) editRate() ratio {
+// EditRate returns the clip's own rate or, in IMF, the one that it inherits.
+func (c Clip) EditRate() Ratio {
 	for e := c.Element; e != nil; e = e.Parent {
 		if rate := e.Child("EditRate"); rate != nil {
-			return ratioOf(rate)
+			return RatioOf(rate)
 		}
 	}
-	return ratio{}
+	return Ratio{}
 }
 
-func (c clip) intrinsicDuration() int64 { return numberOf(c.Child("IntrinsicDuration"), 0) }
+// IntrinsicDuration returns how many edit units the clip says that there are.
+func (c Clip) IntrinsicDuration() int64 { return NumberOf(c.Child("IntrinsicDuration"), 0) }
 
-func (c clip) entryPoint() int64 { return numberOf(c.Child("EntryPoint"), 0) }
+// EntryPoint returns the first edit unit that is played.
+func (c Clip) EntryPoint() int64 { return NumberOf(c.Child("EntryPoint"), 0) }
 
-func (c clip) durationName() string {
-	if c.list.imf() {
+func (c Clip) durationName() string {
+	if c.List.IMF() {
 		return "SourceDuration"
 	}
 	return "Duration"
 }
 
-// duration returns how many edit units are played: by default, all after the entry point.
-func (c clip) duration() int64 {
-	return numberOf(c.Child(c.durationName()), c.intrinsicDuration()-c.entryPoint())
+// Duration returns how many edit units are played: by default, all after the entry point.
+func (c Clip) Duration() int64 {
+	return NumberOf(c.Child(c.durationName()), c.IntrinsicDuration()-c.EntryPoint())
 }
 
-// fits reports whether what is played lies within a file of that many edit units.
-func (c clip) fits(units int64) bool {
-	return c.entryPoint() >= 0 && c.entryPoint() <= units && c.duration() >= 0 && c.duration() <= units-c.entryPoint()
+// Seconds returns how long the clip plays: zero at an unknown rate.
+func (c Clip) Seconds() *big.Rat { return c.EditRate().Seconds(c.Duration()) }
+
+// Fits reports whether what is played lies within a file of that many edit units.
+func (c Clip) Fits(units int64) bool {
+	return c.EntryPoint() >= 0 && c.EntryPoint() <= units && c.Duration() >= 0 && c.Duration() <= units-c.EntryPoint()
 }
 
-// encoding returns the EssenceDescriptor entry that an IMF resource names, or nil.
-func (c clip) encoding() *xmlio.Element {
-	id := idOf(c.Child("SourceEncoding"))
-	for _, e := range c.list.Root.Child("EssenceDescriptorList").All("EssenceDescriptor") {
-		if id != uuid.Nil && idOf(e.Child("Id")) == id {
+// Encoding returns the EssenceDescriptor entry that an IMF resource names, or nil.
+func (c Clip) Encoding() *xmlio.Element {
+	id := IDOf(c.Child("SourceEncoding"))
+	for _, e := range c.List.Root.Child("EssenceDescriptorList").All("EssenceDescriptor") {
+		if id != uuid.Nil && IDOf(e.Child("Id")) == id {
 			return e
 		}
 	}
 	return nil
 }
 
-// descriptor returns the Reg-XML in the clip's EssenceDescriptor entry, or nil.
-func (c clip) descriptor() *xmlio.Element {
-	for _, e := range children(c.encoding()) {
+// Descriptor returns the Reg-XML in the clip's EssenceDescriptor entry, or nil.
+func (c Clip) Descriptor() *xmlio.Element {
+	for _, e := range children(c.Encoding()) {
 		if registered(e) {
 			return e
 		}
@@ -187,15 +197,15 @@ func (c clip) descriptor() *xmlio.Element {
 }
 
 // soundLabels returns the copy of a MainSound's MCA labels that its reel's metadata carries, or nil.
-func (c clip) soundLabels() *xmlio.Element {
+func (c Clip) soundLabels() *xmlio.Element {
 	if c.Name.Local != "MainSound" {
 		return nil
 	}
 	return c.Parent.Child("CompositionMetadataAsset").Child("MCASubDescriptors")
 }
 
-// trackName returns the name of the DCP asset or IMF sequence that plays the clip.
-func (c clip) trackName() string {
+// TrackName returns the name of the DCP asset or IMF sequence that plays the clip.
+func (c Clip) TrackName() string {
 	for e := c.Element; e.Parent != nil; e = e.Parent {
 		if e.Name.Local == "ResourceList" {
 			return e.Parent.Name.Local

@@ -29,7 +29,7 @@ func (p *Package) Reissue(tracks []Renumbered, policy Policy, now time.Time) (fi
 	if len(r.remarks) > 0 {
 		return nil, nil, fmt.Errorf("nothing was reissued, as a list might be left with old Ids: %s", r.remarks[0])
 	}
-	causes := map[*list][]string{}
+	causes := map[*List][]string{}
 	var touched []uuid.UUID
 	for _, t := range tracks {
 		if err := r.reissueTrack(t); err != nil {
@@ -37,26 +37,26 @@ func (p *Package) Reissue(tracks []Renumbered, policy Policy, now time.Time) (fi
 		}
 		touched = append(touched, t.OldID)
 		for _, c := range r.playlists.clips[t.OldID] {
-			causes[c.list] = append(causes[c.list], t.Track.Facts.ID.String())
+			causes[c.List] = append(causes[c.List], t.Track.Facts.ID.String())
 		}
 	}
 	successors := map[uuid.UUID]uuid.UUID{}
 	for _, l := range r.playlists.compositions {
 		if len(causes[l]) > 0 {
 			slices.Sort(causes[l])
-			successors[l.id()] = r.reissuePlaylist(l, causes[l]...)
-			r.notef("KDMs made for the old CPL %s do not work with the new one", l.id().URN())
+			successors[l.ID()] = r.reissuePlaylist(l, causes[l]...)
+			r.notef("KDMs made for the old CPL %s do not work with the new one", l.ID().URN())
 		}
 	}
 	for _, l := range r.playlists.profiles {
 		reference := l.Root.Child("CompositionPlaylistId")
-		if successor, ok := successors[idOf(reference)]; ok {
+		if successor, ok := successors[IDOf(reference)]; ok {
 			r.draft(l).set(reference, successor.URN())
 			r.reissuePlaylist(l, successor.String())
-			touched = append(touched, l.id())
+			touched = append(touched, l.ID())
 		}
 	}
-	if err := p.vetAlgorithms(slices.AppendSeq(touched, maps.Keys(successors))); err != nil {
+	if err := p.requireSHA1(slices.AppendSeq(touched, maps.Keys(successors))); err != nil {
 		return nil, nil, err
 	}
 	if err := r.finish(); err != nil {
@@ -80,23 +80,35 @@ func (r *revision) reissueTrack(t Renumbered) error {
 	}
 	r.notef("%s: %s is now %s", file.Path, t.OldID.URN(), file.Facts.ID.URN())
 	for _, c := range clips {
-		d := r.draft(c.list)
-		d.set(c.reference(), file.Facts.ID.URN())
+		d := r.draft(c.List)
+		d.set(c.Reference(), file.Facts.ID.URN())
 		d.setHash(c.Element, file.Hash)
 	}
-	r.relist(t.OldID, seal{file.Hash, file.Size})
+	r.relist(t.OldID, Seal{file.Hash, file.Size})
 	r.renumber(t.OldID, file.Facts.ID)
 	return r.follow(clips, file)
 }
 
-func (r *revision) reissuePlaylist(l *list, causes ...string) uuid.UUID {
-	id := derivedID("reissue "+l.id().String(), causes...)
+func (r *revision) reissuePlaylist(l *List, causes ...string) uuid.UUID {
+	id := derivedID("reissue "+l.ID().String(), causes...)
 	d := r.draft(l)
 	d.set(l.Root.Child("Id"), id.URN())
 	d.set(l.Root.Child("IssueDate"), dateTime(r.now))
-	for _, known := range r.next.ids[l.path] {
+	for _, known := range r.next.ids[l.Path] {
 		r.renumber(known, id)
 	}
-	r.notef("%s: %s is now %s", l.path, l.id().URN(), id.URN())
+	r.notef("%s: %s is now %s", l.Path, l.ID().URN(), id.URN())
 	return id
+}
+
+// requireSHA1 refuses to change assets whose hashes could not be kept up to date.
+func (p *Package) requireSHA1(ids []uuid.UUID) error {
+	for _, id := range ids {
+		for _, e := range p.Statements(id) {
+			if algorithm := OtherAlgorithm(e.Element); algorithm != "" {
+				return fmt.Errorf("%s hashes %s with %q, and only SHA-1 hashes can be kept up to date", e.List.Path, id.URN(), algorithm)
+			}
+		}
+	}
+	return nil
 }

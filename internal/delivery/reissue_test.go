@@ -1,4 +1,4 @@
-package delivery
+package delivery_test
 
 import (
 	"bytes"
@@ -8,6 +8,7 @@ import (
 
 	"github.com/google/uuid"
 
+	. "github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/testenv"
 )
 

@@ -18,9 +18,9 @@ type Change struct {
 	Track         *Track // for an MXF file: its new state
 	Document      []byte // for a saved list or other document: the new text, not yet in the folder
 
-	// Describe, if set, gives Vet a track file as it is before the change. With
-	// it a saved CPL is held against its track files, and an edit to a track
-	// file is not blamed for an Id, rate or length that was already at odds.
+	// Earlier are the values that the track file has had since the lists last followed it.
+	Earlier []Repeated
+	// Describe, if set, gives the rules a track file as it is before the change.
 	Describe func(path string) (Track, error)
 }
 
@@ -49,8 +49,8 @@ func (p *Package) Reseal(changes []Change, policy Policy, now time.Time) (files 
 		return nil, nil, err
 	}
 	for _, c := range changes {
-		if r.next.listAt(c.Path) != nil {
-			r.replaced[c.Path] = seal{c.OldHash, c.OldSize}
+		if r.next.ListAt(c.Path) != nil {
+			r.replaced[c.Path] = Seal{c.OldHash, c.OldSize}
 		} else if err := r.asset(c); err != nil {
 			return nil, nil, err
 		}
@@ -78,6 +78,7 @@ func joined(changes []Change) []Change {
 		if c.OldHash == all[at].Hash {
 			c.OldHash, c.OldSize = all[at].OldHash, all[at].OldSize
 		}
+		c.Earlier = slices.Concat(all[at].Earlier, c.Earlier)
 		all[at] = c
 	}
 	return all
@@ -85,27 +86,27 @@ func joined(changes []Change) []Change {
 
 // isList reports whether a saved document takes the place of a list, readable or not.
 func (p *Package) isList(c Change) bool {
-	if p.listAt(c.Path) != nil || slices.ContainsFunc(p.unreadable, func(f fault) bool { return f.path == c.Path }) {
+	if p.ListAt(c.Path) != nil || slices.ContainsFunc(p.unreadable, func(f Fault) bool { return f.Path == c.Path }) {
 		return true
 	}
 	root, _ := sniff(c.Document)
-	return (root == rootCPL || root == rootOPL) && slices.Contains(p.documents(), c.Path)
+	return (root == RootCPL || root == RootOPL) && slices.Contains(p.documents(), c.Path)
 }
 
 // normalized returns a saved list in UTF-8, as the standards want it, unless
 // it is the very text that is stored or that a PKL vouches for.
 func (p *Package) normalized(c Change) ([]byte, error) {
-	if stored := p.listAt(c.Path); stored != nil && bytes.Equal(stored.data, c.Document) {
+	if stored := p.ListAt(c.Path); stored != nil && bytes.Equal(stored.Data, c.Document) {
 		return c.Document, nil
 	}
-	if hash, ok := p.Expected(c.Path, int64(len(c.Document))); ok && hash == sealOf(c.Document).hash {
+	if hash, ok := p.Expected(c.Path, int64(len(c.Document))); ok && hash == SealOf(c.Document).Hash {
 		return c.Document, nil
 	}
 	return xmlio.UTF8(c.Document)
 }
 
-// idsOf returns the Ids by which the lists know a changed file.
-func (p *Package) idsOf(c Change) []uuid.UUID {
+// IDsOf returns the Ids by which the lists know a changed file.
+func (p *Package) IDsOf(c Change) []uuid.UUID {
 	if c.Path == "" && c.Track != nil {
 		return []uuid.UUID{c.Track.Facts.ID}
 	}
@@ -121,9 +122,9 @@ func (c Change) name() string {
 
 // asset carries a change to a file that is not a list into the CPLs and PKLs.
 func (r *revision) asset(c Change) error {
-	before, now := seal{c.OldHash, c.OldSize}, seal{c.Hash, c.Size}
+	before, now := Seal{c.OldHash, c.OldSize}, Seal{c.Hash, c.Size}
 	if c.Document != nil {
-		now = sealOf(c.Document)
+		now = SealOf(c.Document)
 		if stored, err := r.stored.folder.head(c.Path, len(c.Document)+1); err != nil || !bytes.Equal(stored, c.Document) {
 			r.files = append(r.files, File{c.Path, c.Document})
 		}
@@ -133,26 +134,26 @@ func (r *revision) asset(c Change) error {
 		file = new(*c.Track)
 		file.Path = c.name()
 	}
-	for _, id := range r.next.idsOf(c) {
+	for _, id := range r.next.IDsOf(c) {
 		if !r.vouched(id, c.name(), before, now) {
 			continue
 		}
 		entries := r.next.entries[id]
-		listed := before == now || len(entries) > 0 && !slices.ContainsFunc(entries, func(e entry) bool { return !e.states(now) })
-		var clips []clip
+		listed := before == now || len(entries) > 0 && !slices.ContainsFunc(entries, func(e Entry) bool { return !e.states(now) })
+		var clips []Clip
 		for _, played := range r.playlists.clips[id] {
-			stated, isSHA1 := statedHash(played.Element)
+			stated, isSHA1 := StatedHash(played.Element)
 			switch {
-			case listed && !r.saved(played.list):
-			case played.Child("Hash") != nil && (!isSHA1 || stated != before.hash && stated != now.hash):
-				r.notef("%s did not match its hash in %s before the edit, so that was left alone", c.name(), played.list.path)
+			case listed && !r.saved(played.List):
+			case played.Child("Hash") != nil && (!isSHA1 || stated != before.Hash && stated != now.Hash):
+				r.notef("%s did not match its hash in %s before the edit, so that was left alone", c.name(), played.List.Path)
 			default:
-				r.draft(played.list).setHash(played.Element, now.hash)
+				r.draft(played.List).setHash(played.Element, now.Hash)
 				clips = append(clips, played)
 			}
 		}
 		if file != nil {
-			if err := r.follow(clips, file); err != nil {
+			if err := r.follow(clips, file, c.Earlier...); err != nil {
 				return err
 			}
 		}

@@ -1,4 +1,4 @@
-package delivery
+package delivery_test
 
 import (
 	"bytes"
@@ -11,6 +11,8 @@ import (
 
 	"github.com/google/uuid"
 
+	. "github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/internal/testenv"
 )
@@ -95,7 +97,7 @@ func TestDescriptorsFollowStructuralEdits(t *testing.T) {
 			`<MCATagSymbol>sgST`, `<MCATitle>A &amp; B</MCATitle><MCATagSymbol>sg51`,
 			`</SubDescriptors>`, `<g:Extra xmlns:g="http://www.smpte-ra.org/reg/395/2014/14/9"><MCAChannelID>1</MCAChannelID></g:Extra></SubDescriptors>`)
 	}))
-	if found := s.findings(Warning); found != "" {
+	if found := s.findings(rules.Warning); found != "" {
 		t.Error(found)
 	}
 	cpl := string(s.read(cplName))
@@ -149,7 +151,7 @@ func TestDamageIsNeverSealedIn(t *testing.T) {
 		contains(t, s.reseal(Policy{}, s.alter("sound.mxf", nil)), "CPL.xml did not match PKL.xml")
 		contains(t, s.reseal(Policy{}, s.save(cplName, "short", "test")), "CPL.xml did not match PKL.xml")
 		contains(t, string(s.read(cplName)), ">test<")
-		if found := s.findings(Error); !strings.Contains(found, "CPL.xml:: the SHA-1") || strings.Contains(found, "sound.mxf") {
+		if found := s.findings(rules.Error); !strings.Contains(found, "CPL.xml:: the SHA-1") || strings.Contains(found, "sound.mxf") {
 			t.Errorf("found:\n%s", found)
 		}
 	})
@@ -279,9 +281,9 @@ func TestVetRefusesTracksThatTheCPLCouldNotPlay(t *testing.T) {
 		track := s.track("picture.mxf")
 		change(&track.Facts)
 		c := Change{Path: track.Path, Track: &track, Describe: s.describe}
-		refused(t, s.load().Vet(c, Policy{}), want)
+		refused(t, vet(s.load(), c, Policy{}), want)
 		s.standIns[track.Path] = track
-		if err := s.load().Vet(c, Policy{}); err != nil {
+		if err := vet(s.load(), c, Policy{}); err != nil {
 			t.Errorf("an edit is blamed for an older fault: %v", err)
 		}
 	}
@@ -302,7 +304,7 @@ func TestVetRefusesUnsoundAndStaleLists(t *testing.T) {
 		t.Run(test.want, func(t *testing.T) {
 			s := packagedSite(t, pictureAndSound(), DCP)
 			c := s.save(test.name, test.from, test.to)
-			err := s.load().Vet(c, Policy{})
+			err := vet(s.load(), c, Policy{})
 			refused(t, err, test.want)
 			refusedAt(t, err, c.Document, test.at)
 		})
@@ -311,9 +313,9 @@ func TestVetRefusesUnsoundAndStaleLists(t *testing.T) {
 
 func TestAWrongCPLHashCanBeCorrectedInThePKL(t *testing.T) {
 	s := corpusSite(t, "imf/isxd-dolby")
-	cpl := sealOf(s.read(s.glob("cpl*")[0]))
-	s.reseal(Policy{}, s.save(s.glob("pkl*")[0], `KZ1jNEvIrxkLM9wsWWCrGcdtxNk=`, cpl.hash.String(), `18354`, decimal(cpl.size)))
-	s.reseal(Policy{}, s.save(assetMapName, `18354`, decimal(cpl.size)))
+	cpl := SealOf(s.read(s.glob("cpl*")[0]))
+	s.reseal(Policy{}, s.save(s.glob("pkl*")[0], `KZ1jNEvIrxkLM9wsWWCrGcdtxNk=`, cpl.Hash.String(), `18354`, decimal(cpl.Size)))
+	s.reseal(Policy{}, s.save(assetMapName, `18354`, decimal(cpl.Size)))
 	s.sound()
 }
 
@@ -325,7 +327,7 @@ func TestOtherHashAlgorithmsAreNeverTakenForSHA1(t *testing.T) {
 		t.Error("Expected took it for SHA-1")
 	}
 	change := s.alter("sound.mxf", nil)
-	refused(t, p.Vet(change, Policy{}), "ripemd160")
+	refused(t, vet(p, change, Policy{}), "ripemd160")
 	if files, skipped, _ := p.Reseal([]Change{change}, Policy{}, editTime); files != nil || len(skipped) != 1 || !bytes.Equal(pkl, s.read(pklName)) {
 		t.Errorf("Reseal = %d files, %q", len(files), skipped)
 	}

@@ -19,8 +19,8 @@ type revision struct {
 	now    time.Time
 
 	playlists *playlists // of next
-	drafts    map[*list]*draft
-	replaced  map[string]seal         // by path: what a changed file was before
+	drafts    map[*List]*draft
+	replaced  map[string]Seal         // by path: what a changed file was before
 	moved     map[*xmlio.Element]bool // resources that were given a descriptor of their own
 	files     []File
 	remarks   []string // what was left alone, and why
@@ -33,13 +33,13 @@ func (p *Package) revise(saved map[string][]byte, policy Policy, now time.Time) 
 	}
 	r := &revision{
 		stored: p, next: next, policy: policy, now: now, playlists: next.readPlaylists(),
-		drafts: map[*list]*draft{}, replaced: map[string]seal{}, moved: map[*xmlio.Element]bool{},
+		drafts: map[*List]*draft{}, replaced: map[string]Seal{}, moved: map[*xmlio.Element]bool{},
 	}
 	for _, f := range slices.Concat(next.unreadable, r.playlists.unreadable) {
-		if _, isSaved := saved[f.path]; isSaved || !f.lasting() {
-			return nil, fmt.Errorf("%s: %w", f.path, f.err)
+		if _, isSaved := saved[f.Path]; isSaved || !f.lasting() {
+			return nil, fmt.Errorf("%s: %w", f.Path, f.Err)
 		}
-		r.notef("%s cannot be read (%v), so it was not brought up to date", f.path, f.err)
+		r.notef("%s cannot be read (%v), so it was not brought up to date", f.Path, f.Err)
 	}
 	return r, nil
 }
@@ -50,42 +50,42 @@ func (r *revision) notef(format string, args ...any) {
 	}
 }
 
-func (r *revision) draft(l *list) *draft {
+func (r *revision) draft(l *List) *draft {
 	if r.drafts[l] == nil {
 		r.drafts[l] = newDraft(l)
 	}
 	return r.drafts[l]
 }
 
-func (r *revision) edited(l *list) bool { return len(r.draft(l).splices) > 0 }
+func (r *revision) edited(l *List) bool { return len(r.draft(l).splices) > 0 }
 
-func (r *revision) saved(l *list) bool {
-	_, ok := r.next.folder.pending[l.path]
+func (r *revision) saved(l *List) bool {
+	_, ok := r.next.folder.pending[l.Path]
 	return ok
 }
 
 // onDisk returns the stored form of a list, or nil where a saved one replaces an unreadable file.
-func (r *revision) onDisk(l *list) *list {
+func (r *revision) onDisk(l *List) *List {
 	if r.saved(l) {
-		return r.stored.listAt(l.path)
+		return r.stored.ListAt(l.Path)
 	}
 	return l
 }
 
 // relist states an asset's new hash and size in the PKLs and the asset map.
-func (r *revision) relist(id uuid.UUID, now seal) {
+func (r *revision) relist(id uuid.UUID, now Seal) {
 	for _, e := range r.next.entries[id] {
-		r.draft(e.list).setSeal(e.Element, now)
+		r.draft(e.List).setSeal(e.Element, now)
 	}
 	for _, asset := range r.next.mapped[id] {
-		r.draft(r.next.assetMap).setNumber(onlyChunk(asset).Child("Length"), now.size)
+		r.draft(r.next.assetMap).setNumber(OnlyChunk(asset).Child("Length"), now.Size)
 	}
 }
 
 // renumber gives an asset a new Id in the PKLs and the asset map.
 func (r *revision) renumber(from, to uuid.UUID) {
 	for _, e := range r.next.entries[from] {
-		r.draft(e.list).set(e.Child("Id"), to.URN())
+		r.draft(e.List).set(e.Child("Id"), to.URN())
 	}
 	for _, asset := range r.next.mapped[from] {
 		r.draft(r.next.assetMap).set(asset.Child("Id"), to.URN())
@@ -94,14 +94,14 @@ func (r *revision) renumber(from, to uuid.UUID) {
 
 // vouched reports whether every PKL that lists an asset states one of the
 // seals. If not, the asset was damaged before the edit, and it says so.
-func (r *revision) vouched(id uuid.UUID, path string, seals ...seal) bool {
+func (r *revision) vouched(id uuid.UUID, path string, seals ...Seal) bool {
 	for _, e := range r.next.entries[id] {
-		if algorithm := otherAlgorithm(e.Element); algorithm != "" {
-			r.notef("%s hashes %s with %q, not SHA-1, so its entry was left alone", e.list.path, path, algorithm)
+		if algorithm := OtherAlgorithm(e.Element); algorithm != "" {
+			r.notef("%s hashes %s with %q, not SHA-1, so its entry was left alone", e.List.Path, path, algorithm)
 			return false
 		}
 		if !slices.ContainsFunc(seals, e.states) {
-			r.notef("%s did not match %s before the edit, so its entry was left alone", path, e.list.path)
+			r.notef("%s did not match %s before the edit, so its entry was left alone", path, e.List.Path)
 			return false
 		}
 	}
@@ -109,7 +109,7 @@ func (r *revision) vouched(id uuid.UUID, path string, seals ...seal) bool {
 }
 
 // settle completes a list's edits and signature. It returns nil if the stored file stays as it is.
-func (r *revision) settle(l *list) (*list, error) {
+func (r *revision) settle(l *List) (*List, error) {
 	if !r.edited(l) && !r.saved(l) {
 		return nil, nil
 	}
@@ -118,14 +118,14 @@ func (r *revision) settle(l *list) (*list, error) {
 		return nil, err
 	}
 	stored := r.onDisk(l)
-	unchanged := func() bool { return stored != nil && bytes.Equal(stored.data, edited.data) }
+	unchanged := func() bool { return stored != nil && bytes.Equal(stored.Data, edited.Data) }
 	if unchanged() {
 		return nil, nil
 	}
 	if edited, err = r.policy.apply(stored, edited); err != nil || unchanged() {
 		return nil, err
 	}
-	r.files = append(r.files, File{l.path, edited.data})
+	r.files = append(r.files, File{l.Path, edited.Data})
 	return edited, nil
 }
 
@@ -148,26 +148,26 @@ func (r *revision) finish() error {
 	return err
 }
 
-func (r *revision) finishPlaylist(l *list) error {
+func (r *revision) finishPlaylist(l *List) error {
 	final, err := r.settle(l)
 	if err != nil {
 		return err
 	}
-	var sound []seal
+	var sound []Seal
 	if stored := r.onDisk(l); stored != nil {
-		sound = append(sound, sealOf(stored.data))
+		sound = append(sound, SealOf(stored.Data))
 		if final == nil {
 			final = stored
 		}
 	}
-	if before, ok := r.replaced[l.path]; ok {
+	if before, ok := r.replaced[l.Path]; ok {
 		sound = append(sound, before)
 	} else if !r.edited(l) {
 		return nil
 	}
-	now := sealOf(final.data)
-	for _, id := range r.next.ids[l.path] {
-		if r.vouched(id, l.path, append(sound, now)...) {
+	now := SealOf(final.Data)
+	for _, id := range r.next.ids[l.Path] {
+		if r.vouched(id, l.Path, append(sound, now)...) {
 			r.relist(id, now)
 		}
 	}
@@ -175,13 +175,13 @@ func (r *revision) finishPlaylist(l *list) error {
 }
 
 // finishPackingList gives a changed PKL a new Id (ST 429-8 section 5.1), unless it was saved with a valid signature.
-func (r *revision) finishPackingList(l *list) error {
+func (r *revision) finishPackingList(l *List) error {
 	stored, d := r.onDisk(l), r.draft(l)
-	if !r.edited(l) && (!r.saved(l) || stored != nil && bytes.Equal(stored.data, l.data)) {
+	if !r.edited(l) && (!r.saved(l) || stored != nil && bytes.Equal(stored.Data, l.Data)) {
 		return nil
 	}
-	id := l.id()
-	if _, unsigned := l.verify(); r.edited(l) || unsigned != nil {
+	id := l.ID()
+	if _, unsigned := l.Verify(); r.edited(l) || unsigned != nil {
 		if r.edited(l) {
 			d.set(l.Root.Child("IssueDate"), dateTime(r.now))
 		}
@@ -196,15 +196,15 @@ func (r *revision) finishPackingList(l *list) error {
 	if final == nil || r.next.assetMap == nil {
 		return err
 	}
-	for _, known := range r.next.ids[l.path] {
+	for _, known := range r.next.ids[l.Path] {
 		r.renumber(known, id)
 		for _, asset := range r.next.mapped[known] {
 			// Its length is all that vouches for a PKL, so one that was wrong stays wrong.
-			length := onlyChunk(asset).Child("Length")
-			if length != nil && stored != nil && !r.saved(l) && numberOf(length, 0) != int64(len(stored.data)) {
-				r.notef("%s did not have its length in %s before the edit, so that length was left alone", l.path, r.next.assetMap.path)
+			length := OnlyChunk(asset).Child("Length")
+			if length != nil && stored != nil && !r.saved(l) && NumberOf(length, 0) != int64(len(stored.Data)) {
+				r.notef("%s did not have its length in %s before the edit, so that length was left alone", l.Path, r.next.assetMap.Path)
 			} else {
-				r.draft(r.next.assetMap).setNumber(length, int64(len(final.data)))
+				r.draft(r.next.assetMap).setNumber(length, int64(len(final.Data)))
 			}
 		}
 	}

@@ -1,4 +1,4 @@
-package delivery
+package delivery_test
 
 import (
 	"bytes"
@@ -7,7 +7,9 @@ import (
 	"strings"
 	"testing"
 
+	. "github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/delivery/testchain"
+	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/testenv"
 )
 
@@ -21,14 +23,14 @@ func TestSignaturesVerifyUpToTheRootInEveryForm(t *testing.T) {
 		forms[name] = storedForms[name](cpl)
 	}
 	for name, data := range forms {
-		l, err := parseList(cplName, data, rootCPL)
+		l, err := ParseList(cplName, data, RootCPL)
 		testenv.Must(t, err)
-		l, err = signing(t).Signer.sign(l)
+		l, err = Sign(signing(t).Signer, l)
 		testenv.Must(t, err)
-		if _, err := l.verify(); err != nil {
+		if _, err := l.Verify(); err != nil {
 			t.Errorf("%s: %v", name, err)
 		}
-		s.write(File{cplName, l.data})
+		s.write(File{cplName, l.Data})
 		if out, err := testenv.Run(testenv.Tool(t, "xmlsec1"), "--verify", "--trusted-pem", filepath.Join(s.dir, "root.pem"), filepath.Join(s.dir, cplName)); err != nil {
 			t.Errorf("%s: xmlsec1: %s", name, out)
 		}
@@ -49,9 +51,9 @@ func TestBreakingASignatureNeedsAPolicy(t *testing.T) {
 	stripped := s.save(cplName, `<Signer>.*</dsig:Signature>`, ``)
 	change := s.alter("sound.mxf", nil)
 	for _, c := range []Change{change, stripped, s.save(pklName, `>mxffs`, `>Example`)} {
-		refused(t, s.load().Vet(c, Policy{}), "--sign-key", "--sign-chain", "--drop-signatures")
+		refused(t, vet(s.load(), c, Policy{}), "--sign-key", "--sign-chain", "--drop-signatures")
 	}
-	if err := s.load().Vet(s.save(cplName), Policy{}); err != nil {
+	if err := vet(s.load(), s.save(cplName), Policy{}); err != nil {
 		t.Errorf("a save that changes nothing: %v", err)
 	}
 	s.reseal(Policy{DropSignatures: true}, change)
@@ -64,7 +66,7 @@ func TestBreakingASignatureNeedsAPolicy(t *testing.T) {
 func TestABrokenSignatureIsNotRenewed(t *testing.T) {
 	s := adoptedSite(t, pictureAndSound(), DCP, signing(t))
 	s.edit(pklName, `>mxffs`, `>other`)
-	refused(t, s.load().Vet(s.alter("sound.mxf", nil), signing(t)), "PKL.xml did not verify before this edit")
+	refused(t, vet(s.load(), s.alter("sound.mxf", nil), signing(t)), "PKL.xml did not verify before this edit")
 }
 
 func TestSignatureFaultsAreFound(t *testing.T) {
@@ -80,7 +82,7 @@ func TestSignatureFaultsAreFound(t *testing.T) {
 	} {
 		s := adoptedSite(t, pictureAndSound(), DCP, signing(t))
 		s.edit(pklName, test.from, test.to)
-		contains(t, s.findings(Error), test.want)
+		contains(t, s.findings(rules.Error), test.want)
 	}
 }
 

@@ -26,7 +26,7 @@ func (s Signer) String() string {
 	if len(s.chain) == 0 {
 		return "no signer"
 	}
-	return distinguishedName(s.chain[0].RawSubject)
+	return DistinguishedName(s.chain[0].RawSubject)
 }
 
 // GoString is String, for the %#v verb.
@@ -63,7 +63,7 @@ func LoadSigner(keyFile, chainFile string) (*Signer, error) {
 	if own < 0 {
 		return nil, fmt.Errorf("%s has no PEM certificate for the key in %s", chainFile, keyFile)
 	}
-	chain, err := chainFrom(certificates[own], certificates)
+	chain, err := ChainFrom(certificates[own], certificates)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", chainFile, err)
 	}
@@ -92,15 +92,15 @@ func readKey(name string) (*rsa.PrivateKey, error) {
 	return nil, fmt.Errorf("%s holds no RSA private key in PEM form", name)
 }
 
-// chainFrom follows issuers from a certificate to a self-signed root.
+// ChainFrom follows issuers from a certificate to a self-signed root.
 // It checks the arithmetic of each link; whom to trust is the recipient's choice.
-func chainFrom(leaf *x509.Certificate, pool []*x509.Certificate) ([]*x509.Certificate, error) {
+func ChainFrom(leaf *x509.Certificate, pool []*x509.Certificate) ([]*x509.Certificate, error) {
 	chain := []*x509.Certificate{leaf}
 	for last := leaf; !issued(last, last); chain = append(chain, last) {
 		at := slices.IndexFunc(pool, func(c *x509.Certificate) bool { return !slices.Contains(chain, c) && issued(c, last) })
 		if at < 0 {
 			return nil, fmt.Errorf("the chain lacks the certificate of %s, which issued %s",
-				distinguishedName(last.RawIssuer), distinguishedName(last.RawSubject))
+				DistinguishedName(last.RawIssuer), DistinguishedName(last.RawSubject))
 		}
 		last = pool[at]
 	}
@@ -121,9 +121,9 @@ var (
 	nameEscaper = strings.NewReplacer(`,`, `\,`, `+`, `\+`, `"`, `\"`, `\`, `\\`, `<`, `\<`, `>`, `\>`, `;`, `\;`)
 )
 
-// distinguishedName writes a name as RFC 2253 does. Unlike pkix.Name it keeps
+// DistinguishedName writes a name as RFC 2253 does. Unlike pkix.Name it keeps
 // the certificate's order and spells out dnQualifier, as cinema servers expect.
-func distinguishedName(der []byte) string {
+func DistinguishedName(der []byte) string {
 	var sequence pkix.RDNSequence
 	if _, err := asn1.Unmarshal(der, &sequence); err != nil {
 		return "#" + hex.EncodeToString(der)

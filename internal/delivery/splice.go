@@ -15,14 +15,14 @@ import (
 
 // A draft collects edits to a list, and leaves all other text as it was.
 type draft struct {
-	*list
+	*List
 	splices map[span]string
 }
 
 // A span is a range of a list's Text. An empty one is a place to insert at.
 type span struct{ start, end int }
 
-func newDraft(l *list) *draft { return &draft{l, map[span]string{}} }
+func newDraft(l *List) *draft { return &draft{l, map[span]string{}} }
 
 var textEscaper = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", "\r", "&#xD;")
 
@@ -51,21 +51,21 @@ func (d *draft) set(e *xmlio.Element, value string) {
 }
 
 func (d *draft) setNumber(e *xmlio.Element, n int64) {
-	if numberOf(e, ^n) != n {
+	if NumberOf(e, ^n) != n {
 		d.set(e, decimal(n))
 	}
 }
 
 func (d *draft) setHash(holder *xmlio.Element, hash Hash) {
-	if stated, ok := statedHash(holder); !ok || stated != hash {
+	if stated, ok := StatedHash(holder); !ok || stated != hash {
 		d.set(holder.Child("Hash"), hash.String())
 	}
 }
 
 // setSeal sets the Hash and Size of a packing list's entry.
-func (d *draft) setSeal(entry *xmlio.Element, s seal) {
-	d.setHash(entry, s.hash)
-	d.setNumber(entry.Child("Size"), s.size)
+func (d *draft) setSeal(entry *xmlio.Element, s Seal) {
+	d.setHash(entry, s.Hash)
+	d.setNumber(entry.Child("Size"), s.Size)
 }
 
 // lead returns the line break and indentation before an element, or "" if it does not start a line.
@@ -125,9 +125,9 @@ func indent(e *etree.Element, lead, step string) {
 }
 
 // finish returns the edited list, stored in the encoding that it had.
-func (d *draft) finish() (*list, error) {
+func (d *draft) finish() (*List, error) {
 	if len(d.splices) == 0 {
-		return d.list, nil
+		return d.List, nil
 	}
 	places := slices.SortedFunc(maps.Keys(d.splices), func(a, b span) int {
 		return cmp.Or(cmp.Compare(a.start, b.start), cmp.Compare(a.end, b.end))
@@ -136,18 +136,18 @@ func (d *draft) finish() (*list, error) {
 	at := 0
 	for _, place := range places {
 		if place.start < at {
-			return nil, fmt.Errorf("%s: two changes to the same text", d.path)
+			return nil, fmt.Errorf("%s: two changes to the same text", d.Path)
 		}
 		text = append(append(text, d.Text[at:place.start]...), d.splices[place]...)
 		at = place.end
 	}
 	data, err := d.Encode(append(text, d.Text[at:]...))
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", d.path, err)
+		return nil, fmt.Errorf("%s: %w", d.Path, err)
 	}
-	edited, err := parseList(d.path, data, d.kind())
+	edited, err := ParseList(d.Path, data, d.Kind())
 	if err != nil {
-		return nil, fmt.Errorf("%s would not be readable after the change: %s", d.path, err.Error())
+		return nil, fmt.Errorf("%s would not be readable after the change: %s", d.Path, err.Error())
 	}
 	return edited, nil
 }

@@ -10,9 +10,9 @@ import (
 
 // followers are the elements that Reseal rewrites, by the root of the list that has them.
 var followers = map[string][]string{
-	rootCPL:    {"Hash", "IntrinsicDuration", "EssenceDescriptorList", "SourceEncoding", "MCASubDescriptors"},
-	rootOPL:    {},
-	rootPKL:    {"Hash", "Size", "Id", "IssueDate"},
+	RootCPL:    {"Hash", "IntrinsicDuration", "EssenceDescriptorList", "SourceEncoding", "MCASubDescriptors"},
+	RootOPL:    {},
+	RootPKL:    {"Hash", "Size", "Id", "IssueDate"},
 	"AssetMap": {"Length", "Id", "IssueDate"},
 }
 
@@ -56,11 +56,11 @@ func Unrelated(a, b []byte) bool {
 		return false
 	}
 	ids := func(root *xmlio.Element) (found []uuid.UUID) {
-		if root.Name.Local == rootCPL {
-			return []uuid.UUID{idOf(root.Child("Id"))}
+		if root.Name.Local == RootCPL {
+			return []uuid.UUID{IDOf(root.Child("Id"))}
 		}
 		for _, asset := range root.Child("AssetList").All("Asset") {
-			found = append(found, idOf(asset.Child("Id")))
+			found = append(found, IDOf(asset.Child("Id")))
 		}
 		return found
 	}

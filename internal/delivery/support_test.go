@@ -1,4 +1,4 @@
-package delivery
+package delivery_test
 
 import (
 	"bytes"
@@ -8,13 +8,16 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/google/uuid"
 
+	. "github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/delivery/testchain"
+	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/internal/testenv"
 	"github.com/mxffs/mxffs/internal/xmlio"
@@ -67,8 +70,13 @@ func pictureAndSound() []Track {
 	return []Track{standIn("picture.mxf", structural.Picture, 48), standIn("sound.mxf", structural.Sound, 48)}
 }
 
-func (l Lists) files() []File {
-	return []File{{cplName, l.CPL}, {pklName, l.PKL}, {assetMapName, l.AssetMap}, {volumeIndexName, l.VolumeIndex}}
+const cplName, pklName, assetMapName, volumeIndexName = "CPL.xml", "PKL.xml", "ASSETMAP.xml", "VOLINDEX.xml"
+
+func decimal(n int64) string { return strconv.FormatInt(n, 10) }
+
+func vet(p *Package, c Change, policy Policy) error {
+	_, err := rules.JudgeChange(p, c, policy)
+	return err
 }
 
 func synthesize(t testing.TB, tracks []Track, flavor Flavor) Lists {
@@ -89,14 +97,14 @@ func looseSite(t testing.TB, tracks []Track) site {
 
 func packagedSite(t testing.TB, tracks []Track, flavor Flavor) site {
 	s := looseSite(t, tracks)
-	s.write(synthesize(t, tracks, flavor).files()...)
+	s.write(synthesize(t, tracks, flavor).Files()...)
 	return s
 }
 
 // adoptedSite is a package whose CPL was edited before it was first written.
 func adoptedSite(t testing.TB, tracks []Track, flavor Flavor, policy Policy, edits ...string) site {
 	t.Helper()
-	files, err := Adopt(tracks, flavor, cplName, rewrite(t, synthesize(t, tracks, flavor).CPL, edits...), policy)
+	files, err := rules.JudgeAdoption(tracks, flavor, cplName, rewrite(t, synthesize(t, tracks, flavor).CPL, edits...), policy)
 	testenv.Must(t, err)
 	s := looseSite(t, tracks)
 	s.write(files...)
@@ -208,10 +216,10 @@ func (s site) tracks() (tracks []Track) {
 	return tracks
 }
 
-// findings returns Check's findings of one severity, one a line.
-func (s site) findings(severity Severity) string {
+// findings returns the rules' findings of one severity, one a line.
+func (s site) findings(severity rules.Severity) string {
 	var out strings.Builder
-	for _, f := range s.load().Check(s.hash, s.describe) {
+	for _, f := range rules.CheckPackage(rules.Package{Package: s.load(), Hash: s.hash, Track: s.describe}) {
 		if f.Severity == severity {
 			fmt.Fprintf(&out, "%s:%s: %s (%s)\n", f.File, f.Place, f.Message, f.Clause)
 		}
@@ -222,7 +230,7 @@ func (s site) findings(severity Severity) string {
 // sound fails the test if Check or, where it is at hand, deliverycheck finds a fault.
 func (s site) sound() {
 	s.Helper()
-	if found := s.findings(Error); found != "" {
+	if found := s.findings(rules.Error); found != "" {
 		s.Errorf("Check:\n%s", found)
 	}
 	testenv.Passes(s, "deliverycheck", s.dir)
@@ -255,7 +263,7 @@ func (s site) reseal(policy Policy, changes ...Change) string {
 	s.Helper()
 	p := s.load()
 	for _, c := range changes {
-		testenv.Must(s, p.Vet(c, policy))
+		testenv.Must(s, vet(p, c, policy))
 	}
 	files, skipped, err := p.Reseal(changes, policy, editTime)
 	testenv.Must(s, err)

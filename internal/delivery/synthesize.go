@@ -27,6 +27,11 @@ func (l Lists) Named(name string) []byte {
 	return [...][]byte{l.AssetMap, l.CPL, l.PKL, l.VolumeIndex}[slices.Index(ListNames, name)]
 }
 
+// Files returns the lists under their names.
+func (l Lists) Files() []File {
+	return []File{{cplName, l.CPL}, {pklName, l.PKL}, {assetMapName, l.AssetMap}, {volumeIndexName, l.VolumeIndex}}
+}
+
 const creator = "mxffs"
 
 // Synthesize makes a package of the track files. The result depends on nothing
@@ -53,13 +58,13 @@ func Synthesize(tracks []Track, flavor Flavor) (Lists, error) {
 type item struct {
 	id         uuid.UUID
 	path, kind string
-	seal
+	Seal
 }
 
 func (l *layout) items(compositionID uuid.UUID, cpl []byte) []item {
-	items := []item{{compositionID, cplName, "text/xml", sealOf(cpl)}}
+	items := []item{{compositionID, cplName, "text/xml", SealOf(cpl)}}
 	for _, a := range l.assets {
-		items = append(items, item{a.id, a.Path, "application/mxf", seal{a.Hash, a.Size}})
+		items = append(items, item{a.id, a.Path, "application/mxf", Seal{a.Hash, a.Size}})
 	}
 	return items
 }
@@ -100,7 +105,7 @@ func (l *layout) issueDate() string {
 }
 
 // listedRate is the edit rate, or the usual one for a file that states none.
-func (a *asset) listedRate() ratio { return cmp.Or(a.editRate(), ratio{24, 1}) }
+func (a *asset) listedRate() Ratio { return cmp.Or(a.EditRate(), Ratio{24, 1}) }
 
 func newList(root, namespace string) *etree.Element {
 	e := etree.NewElement(root)
@@ -133,10 +138,10 @@ func (l *layout) packingList(items []item) ([]byte, uuid.UUID) {
 	}
 	from := []string{namespace}
 	for _, it := range items {
-		from = append(from, it.id.String(), it.path, it.hash.String(), decimal(it.size))
+		from = append(from, it.id.String(), it.path, it.Hash.String(), decimal(it.Size))
 	}
 	id := derivedID("packing list", from...)
-	root := newList(rootPKL, namespace)
+	root := newList(RootPKL, namespace)
 	add(root, "Id", id.URN())
 	add(root, "AnnotationText", l.title())
 	add(root, "IssueDate", l.issueDate())
@@ -146,8 +151,8 @@ func (l *layout) packingList(items []item) ([]byte, uuid.UUID) {
 	for _, it := range items {
 		e := list.CreateElement("Asset")
 		add(e, "Id", it.id.URN())
-		add(e, "Hash", it.hash.String())
-		add(e, "Size", decimal(it.size))
+		add(e, "Hash", it.Hash.String())
+		add(e, "Size", decimal(it.Size))
 		add(e, "Type", it.kind)
 		add(e, "OriginalFileName", it.path)
 		if l.flavor == IMF {
@@ -158,7 +163,7 @@ func (l *layout) packingList(items []item) ([]byte, uuid.UUID) {
 }
 
 func (l *layout) assetMap(packingListID uuid.UUID, pkl []byte, items []item) []byte {
-	root := newList(rootAssetMap, nsAssetMap)
+	root := newList(RootAssetMap, nsAssetMap)
 	add(root, "Id", derivedID("asset map", packingListID.String()).URN())
 	add(root, "AnnotationText", l.title())
 	add(root, "Creator", creator)
@@ -166,7 +171,7 @@ func (l *layout) assetMap(packingListID uuid.UUID, pkl []byte, items []item) []b
 	add(root, "IssueDate", l.issueDate())
 	add(root, "Issuer", creator)
 	list := root.CreateElement("AssetList")
-	for i, it := range slices.Concat([]item{{id: packingListID, path: pklName, seal: seal{size: int64(len(pkl))}}}, items) {
+	for i, it := range slices.Concat([]item{{id: packingListID, path: pklName, Seal: Seal{Size: int64(len(pkl))}}}, items) {
 		e := list.CreateElement("Asset")
 		add(e, "Id", it.id.URN())
 		if i == 0 {
@@ -176,7 +181,7 @@ func (l *layout) assetMap(packingListID uuid.UUID, pkl []byte, items []item) []b
 		add(chunk, "Path", statePath(it.path))
 		add(chunk, "VolumeIndex", "1")
 		add(chunk, "Offset", "0")
-		add(chunk, "Length", decimal(it.size))
+		add(chunk, "Length", decimal(it.Size))
 	}
 	return serialize(root)
 }

@@ -15,7 +15,7 @@ const atmosDataType = "urn:smpte:ul:060e2b34.04010105.0e090604.00000000"
 
 func (l *layout) dcpComposition() *etree.Element {
 	id := l.compositionID()
-	root := newList(rootCPL, nsCPL)
+	root := newList(RootCPL, nsCPL)
 	add(root, "Id", id.URN())
 	add(root, "AnnotationText", l.title())
 	add(root, "IssueDate", l.issueDate())
@@ -101,9 +101,9 @@ func extensionElement(prefix, local, namespace string) *etree.Element {
 
 func (a *asset) reelAsset() *etree.Element {
 	var e *etree.Element
-	switch kind := a.kind(); {
+	switch kind := a.Kind(); {
 	case kind == structural.Picture && a.Facts.Stereoscopic:
-		e = extensionElement("msp-cpl", "MainStereoscopicPicture", nsStereo)
+		e = extensionElement("msp-cpl", "MainStereoscopicPicture", NamespaceStereo)
 	case kind == structural.Picture:
 		e = etree.NewElement("MainPicture")
 	case kind == structural.Sound:
@@ -123,13 +123,13 @@ func (a *asset) reelAsset() *etree.Element {
 	add(e, "EntryPoint", "0")
 	add(e, "Duration", duration)
 	a.addKeyAndHash(e)
-	switch a.kind() {
+	switch a.Kind() {
 	case structural.Picture:
-		add(e, "FrameRate", cmp.Or(a.frameRate(), a.listedRate()).String())
-		add(e, "ScreenAspectRatio", cmp.Or(a.aspectRatio(), ratio{1, 1}).String())
+		add(e, "FrameRate", cmp.Or(a.FrameRate(), a.listedRate()).String())
+		add(e, "ScreenAspectRatio", cmp.Or(a.AspectRatio(), Ratio{1, 1}).String())
 	case structural.Sound, structural.TimedText:
-		if a.language() != "" {
-			add(e, "Language", a.language())
+		if a.Language() != "" {
+			add(e, "Language", a.Language())
 		}
 	case structural.Atmos:
 		add(e, "axd:DataType", atmosDataType)

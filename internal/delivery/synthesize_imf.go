@@ -28,8 +28,8 @@ func applicationFor(descriptor *xmlio.Element) application {
 
 func (l *layout) imfComposition() (*etree.Element, error) {
 	id := l.compositionID()
-	root := newList(rootCPL, nsIMFCPL)
-	root.CreateAttr("xmlns:xsi", nsInstance)
+	root := newList(RootCPL, nsIMFCPL)
+	root.CreateAttr("xmlns:xsi", NamespaceInstance)
 	add(root, "Id", id.URN())
 	add(root, "Annotation", l.title())
 	add(root, "IssueDate", l.issueDate())
@@ -111,7 +111,7 @@ func sequenceElement(kind structural.Kind, core string) *etree.Element {
 	case structural.SADM:
 		return extensionElement("sadm", "MGASADMSignalSequence", nsSADM)
 	case structural.ISXD:
-		return extensionElement("isxd", "ISXDSequence", nsISXD)
+		return extensionElement("isxd", "ISXDSequence", NamespaceISXD)
 	}
 	return extensionElement("mxffs", "TrackFileSequence", nsOwn)
 }
@@ -119,8 +119,8 @@ func sequenceElement(kind structural.Kind, core string) *etree.Element {
 func (a *asset) addResource(list *etree.Element, id string) {
 	rate := a.listedRate()
 	// IMF counts sound in samples, whatever the file's timeline does.
-	if a.Facts.Kind == structural.Sound && a.frameRate().seconds(a.frameRate().units(a.seconds())).Cmp(a.seconds()) == 0 {
-		rate = cmp.Or(a.frameRate(), rate)
+	if a.Facts.Kind == structural.Sound && a.FrameRate().Seconds(a.FrameRate().units(a.seconds())).Cmp(a.seconds()) == 0 {
+		rate = cmp.Or(a.FrameRate(), rate)
 	}
 	duration := decimal(rate.units(a.seconds()))
 	e := list.CreateElement("Resource")

@@ -1,4 +1,4 @@
-package delivery
+package delivery_test
 
 import (
 	"bytes"
@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	. "github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/internal/testenv"
 )
@@ -21,14 +23,18 @@ func TestEachCorpusFileAloneIsASoundPackage(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			s := site{TB: t, dir: t.TempDir()}
 			s.write(File{path.Base(name), testenv.Read(t, testenv.Shared(t, "corpus"), name)})
-			for _, flavor := range []Flavor{DCP, IMF} {
-				s.write(synthesize(t, s.tracks(), flavor).files()...)
-				if found := s.findings(Error); found != "" {
-					t.Errorf("as %s:\n%s", flavor, found)
+			track := s.tracks()[0]
+			short := track.Facts.Duration*int64(track.Facts.EditRate.Den) < max(1, int64(track.Facts.EditRate.Num))
+			for _, flavor := range []Flavor{DCP, IMF, Auto} {
+				s.write(synthesize(t, s.tracks(), flavor).Files()...)
+				for _, f := range rules.CheckPackage(rules.Package{Package: s.load(), Hash: s.hash, Track: s.describe}) {
+					// No list can help a file that is under a second, or no picture.
+					if forced := f.Rule == "cpl/one-second" && short || f.Rule == "imf/main-image" && track.Kind() != structural.Picture; !forced {
+						t.Errorf("as %s: %v", flavor, f)
+					}
 				}
 			}
-			s.write(synthesize(t, s.tracks(), Auto).files()...)
-			s.sound()
+			testenv.Passes(t, "deliverycheck", s.dir)
 		})
 	}
 }
@@ -46,7 +52,7 @@ func TestLooseDCPFilesBecomeTheirPackageAgain(t *testing.T) {
 			s := corpusSite(t, name)
 			original := s.bare()
 			lists := synthesize(t, s.tracks(), Auto)
-			s.write(lists.files()...)
+			s.write(lists.Files()...)
 			s.sound()
 			for _, local := range []string{"MainPicture", "MainStereoscopicPicture", "MainSound", "Hash", "KeyId", "FrameRate", "ScreenAspectRatio", "Duration"} {
 				if got, want := values(t, lists.CPL, local), values(t, original, local); !slices.Equal(got, want) {
@@ -63,7 +69,7 @@ func TestLooseIMFFilesPassPhotonAsTheirPackageDid(t *testing.T) {
 			s := corpusSite(t, name)
 			before := s.photon()
 			s.bare()
-			s.write(synthesize(t, s.tracks(), Auto).files()...)
+			s.write(synthesize(t, s.tracks(), Auto).Files()...)
 			s.sound()
 			if after := s.photon(); !slices.Equal(after, before) {
 				t.Errorf("Photon finds %q; in the original, %q", after, before)
@@ -124,8 +130,8 @@ func TestListsDependOnlyOnTheTracksAndTheirLengthsNotOnHashes(t *testing.T) {
 			t.Errorf("%s: the lists depend on the order of the tracks", flavor)
 		}
 		tracks[0].Hash, tracks[1].Hash = Hash{}, Hash{}
-		for i, f := range synthesize(t, tracks, flavor).files() {
-			if want := len(lists.files()[i].Data); len(f.Data) != want {
+		for i, f := range synthesize(t, tracks, flavor).Files() {
+			if want := len(lists.Files()[i].Data); len(f.Data) != want {
 				t.Errorf("%s: %s has %d bytes without hashes, %d with", flavor, f.Path, len(f.Data), want)
 			}
 		}
@@ -182,11 +188,11 @@ func BenchmarkSynthesize(b *testing.B) {
 
 func TestALargeFolderPlaysOnlyItsFirstFiles(t *testing.T) {
 	var tracks []Track
-	for i := range maxPlayed + 2 {
+	for i := range MaxPlayed + 2 {
 		tracks = append(tracks, standIn(decimal(int64(i))+".mxf", structural.Picture, 48))
 	}
 	lists := synthesize(t, tracks, DCP)
-	if played, listed := strings.Count(string(lists.CPL), "<MainPicture>"), strings.Count(string(lists.PKL), ".mxf<"); played != maxPlayed || listed != len(tracks) || len(lists.Warnings) != 2 {
+	if played, listed := strings.Count(string(lists.CPL), "<MainPicture>"), strings.Count(string(lists.PKL), ".mxf<"); played != MaxPlayed || listed != len(tracks) || len(lists.Warnings) != 2 {
 		t.Errorf("%d are played and %d listed, with the warnings %q", played, listed, lists.Warnings)
 	}
 }

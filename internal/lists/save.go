@@ -16,6 +16,7 @@ import (
 	"github.com/mxffs/mxffs/internal/history"
 	"github.com/mxffs/mxffs/internal/mxffile"
 	"github.com/mxffs/mxffs/internal/report"
+	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/source"
 )
 
@@ -128,7 +129,7 @@ func (l *Lists) saveListed(p string, holders []catalog.Holder, old []byte, s Sav
 // adopt makes a package of a loose folder, around its saved CPL or PKL.
 func (l *Lists) adopt(dir, name string, s Save) error {
 	around := func(tracks []delivery.Track) ([]delivery.File, error) {
-		files, err := delivery.Adopt(tracks, l.files.Lists, name, s.Text, l.files.Policy)
+		files, err := rules.JudgeAdoption(tracks, l.files.Lists, name, s.Text, l.files.Policy)
 		// A real file of the same name is never overwritten.
 		files = slices.DeleteFunc(files, func(f delivery.File) bool {
 			return f.Path == VolumeIndex && source.VersionOf(l.Source, source.Join(dir, f.Path)).Size > 0

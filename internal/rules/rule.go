@@ -37,6 +37,10 @@ func All() []Rule {
 	for _, r := range slices.Concat(fileRules, editRules) {
 		all = append(all, r.Rule)
 	}
+	for _, r := range slices.Concat(packageRules, packageEditRules) {
+		all = append(all, r.Rule)
+	}
+	all = slices.Concat(all, adoptionRules, sourceRules)
 	slices.SortFunc(all, func(a, b Rule) int { return strings.Compare(a.Name, b.Name) })
 	return all
 }

@@ -1,30 +1,70 @@
-package delivery
+// Package schema holds lists against the XML schemas of their standards, which it states as Go values.
+package schema
 
 import (
 	"slices"
 	"strings"
 
+	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/xmlio"
 )
 
-// grammars holds the structure of each list, by its root element.
-var grammars = map[xmlio.Name]grammar{
-	{Space: nsCPL, Local: rootCPL}:             {root: dcpComposition(false), clause: "ST 429-7 section 10"},
-	{Space: nsInteropCPL, Local: rootCPL}:      {root: dcpComposition(true), clause: "Interop CPL", loose: true},
-	{Space: nsIMFCPL, Local: rootCPL}:          {root: imfComposition(true), clause: "ST 2067-3 schema"},
-	{Space: nsIMF2013CPL, Local: rootCPL}:      {root: imfComposition(false), clause: "ST 2067-3 schema"},
-	{Space: nsPKL, Local: rootPKL}:             {root: packingListShape(), clause: "ST 429-8 section 7"},
-	{Space: nsInteropPKL, Local: rootPKL}:      {root: packingListShape(), clause: "Interop PKL", loose: true},
-	{Space: nsIMFPKL, Local: rootPKL}:          {root: packingListShape(one("HashAlgorithm", hashAlgorithm)), clause: "ST 2067-2 schema"},
-	{Space: nsAssetMap, Local: rootAssetMap}:   {root: assetMapShape(boolean), clause: "ST 429-9 schema"},
-	{Space: nsInteropMap, Local: rootAssetMap}: {root: assetMapShape(plainText), clause: "Interop asset map", loose: true},
+// A dialect is one kind of list in one standard.
+type dialect struct {
+	kind     string
+	standard delivery.Standard
+}
+
+// grammars holds the structure of each list, and where that is laid down.
+var grammars = map[dialect]struct {
+	root   *shape
+	clause string
+}{
+	{delivery.RootCPL, delivery.ST429}:        {dcpComposition(false), "ST 429-7 section 10"},
+	{delivery.RootCPL, delivery.Interop}:      {dcpComposition(true), "Interop CPL"},
+	{delivery.RootCPL, delivery.ST2067}:       {imfComposition(true), "ST 2067-3 schema"},
+	{delivery.RootCPL, delivery.ST2067Of2013}: {imfComposition(false), "ST 2067-3 schema"},
+	{delivery.RootPKL, delivery.ST429}:        {packingListShape(), "ST 429-8 section 7"},
+	{delivery.RootPKL, delivery.Interop}:      {packingListShape(), "Interop PKL"},
+	{delivery.RootPKL, delivery.ST2067}:       {packingListShape(one("HashAlgorithm", hashAlgorithm)), "ST 2067-2 schema"},
+	{delivery.RootAssetMap, delivery.ST429}:   {assetMapShape(boolean), "ST 429-9 schema"},
+	{delivery.RootAssetMap, delivery.Interop}: {assetMapShape(plainText), "Interop asset map"},
+}
+
+// Clause returns where a list's schema is laid down, or "" if none is known.
+func Clause(l *delivery.List) string { return grammars[dialect{l.Kind(), l.Standard()}].clause }
+
+// Check reports each place where a list departs from its schema, if one is known.
+func Check(l *delivery.List, report func(at *xmlio.Element, format string, args ...any)) {
+	if g, known := grammars[dialect{l.Kind(), l.Standard()}]; known {
+		(&reader{l.Root.Name.Space, l.Standard() == delivery.Interop, report}).conform(l.Root, g.root)
+	}
 }
 
 var (
 	hashAlgorithm = &shape{attrs: []string{"Algorithm"}, needs: "Algorithm", parts: []part{extensions}}
 	extensions    = many("", anything)
-	signed        = []part{optional("Signer", anything), {name: "Signature", space: nsSignature, shape: anything}}
+	signed        = []part{optional("Signer", anything), dsig(optional("Signature", signatureShape()))}
 )
+
+func dsig(p part) part {
+	p.space = delivery.NamespaceSignature
+	return p
+}
+
+// signatureShape is XML Signature's, as far down as the rules about signatures do not look.
+func signatureShape() *shape {
+	with := func(s *shape, attrs ...string) *shape {
+		return &shape{valid: s.valid, expected: s.expected, parts: s.parts, attrs: attrs}
+	}
+	reference := holding(
+		dsig(optional("Transforms", holding(dsig(some("Transform", anything))))), dsig(one("DigestMethod", anything)), dsig(one("DigestValue", binary)))
+	info := holding(
+		dsig(one("CanonicalizationMethod", anything)), dsig(one("SignatureMethod", anything)), dsig(some("Reference", with(reference, "Id", "URI", "Type"))))
+	return with(holding(
+		dsig(one("SignedInfo", with(info, "Id"))), dsig(one("SignatureValue", with(binary, "Id"))),
+		dsig(optional("KeyInfo", anything)), dsig(many("Object", anything))), "Id")
+}
 
 func dcpComposition(interop bool) *shape {
 	aspectRatio := rational
@@ -44,7 +84,7 @@ func dcpComposition(interop bool) *shape {
 		switch {
 		case interop:
 			return anything
-		case e.Name.Space == nsStereo:
+		case e.Name.Space == delivery.NamespaceStereo:
 			return picture
 		}
 		return extended
@@ -61,9 +101,9 @@ func dcpComposition(interop bool) *shape {
 	).and(signed...)
 }
 
-// resourceType returns the local name in a resource's xsi:type.
-func resourceType(e *xmlio.Element) string {
-	at := slices.IndexFunc(e.Attrs, func(a xmlio.Attr) bool { return a.Name == xmlio.Name{Space: nsInstance, Local: "type"} })
+// ResourceType returns the local name in a resource's xsi:type.
+func ResourceType(e *xmlio.Element) string {
+	at := slices.IndexFunc(e.Attrs, func(a xmlio.Attr) bool { return a.Name == xmlio.Name{Space: delivery.NamespaceInstance, Local: "type"} })
 	if at < 0 {
 		return ""
 	}
@@ -82,7 +122,7 @@ func imfResource(hasAlgorithm bool) *shape {
 	markers := base.and(many("Marker", holding(optional("Annotation", userText), one("Label", scopedText), one("Offset", count))))
 	extended := base.and(extensions)
 	return &shape{choose: func(e *xmlio.Element) *shape {
-		switch resourceType(e) {
+		switch ResourceType(e) {
 		case "", "BaseResourceType":
 			return nil
 		case "TrackFileResourceType":
@@ -96,8 +136,15 @@ func imfResource(hasAlgorithm bool) *shape {
 
 func imfComposition(hasAlgorithm bool) *shape {
 	sequence := holding(one("Id", uuidURN), one("TrackId", uuidURN), one("ResourceList", holding(some("Resource", imfResource(hasAlgorithm)))))
+	extended := sequence.and(extensions)
+	extension := &shape{choose: func(e *xmlio.Element) *shape {
+		if e.Name.Space == delivery.NamespaceISXD {
+			return sequence
+		}
+		return extended
+	}}
 	segment := holding(one("Id", uuidURN), optional("Annotation", userText),
-		one("SequenceList", holding(optional("MarkerSequence", sequence), many("", sequence.and(extensions)))))
+		one("SequenceList", holding(optional("MarkerSequence", sequence), many("", extension))))
 	audience := textWith("scope")
 	audience.needs = "scope"
 	rating := holding(one("Agency", uri), one("Rating", plainText), optional("Audience", audience), extensions)

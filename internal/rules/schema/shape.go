@@ -1,4 +1,4 @@
-package delivery
+package schema
 
 import (
 	"regexp"
@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/xmlio"
 )
 
@@ -62,16 +63,16 @@ var (
 	userText   = textWith("language")
 	scopedText = textWith("scope")
 	uuidURN    = matching("urn:uuid: and a UUID", `urn:uuid:[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}`)
-	language   = &shape{expected: "a language tag such as en or fr-CA", valid: languageTag.MatchString}
+	language   = &shape{expected: "a language tag such as en or fr-CA", valid: delivery.IsLanguageTag}
 	boolean    = matching("true or false", `true|false|0|1`)
 	count      = atLeast(0, "a whole number, 0 or more")
 	positive   = atLeast(1, "a whole number, 1 or more")
-	uri        = &shape{expected: "a URI", valid: func(value string) bool { return !strayPercent.MatchString(value) }}
+	uri        = &shape{expected: "a URI", valid: delivery.IsURI}
 	rational   = &shape{expected: `two positive whole numbers, such as "24 1"`, valid: func(value string) bool {
-		return ratioOf(&xmlio.Element{Text: value}).known()
+		return delivery.RatioOf(&xmlio.Element{Text: value}).Known()
 	}}
 	binary = &shape{expected: "Base64", valid: func(value string) bool {
-		_, err := base64Of(value)
+		_, err := delivery.Base64Of(value)
 		return err == nil
 	}}
 	instant = &shape{expected: "a date and time such as 2024-05-31T09:30:00+00:00", valid: func(value string) bool {
@@ -83,85 +84,85 @@ var (
 		return err == nil
 	}}
 
-	instantForm  = regexp.MustCompile(`^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)(\.\d+)?(Z|[+-](0\d|1[0-4]):[0-5]\d)?$`)
-	strayPercent = regexp.MustCompile(`%([^0-9a-fA-F]|.[^0-9a-fA-F]|.?$)`)
+	instantForm = regexp.MustCompile(`^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)(\.\d+)?(Z|[+-](0\d|1[0-4]):[0-5]\d)?$`)
 )
 
-// A grammar is a list's schema.
-type grammar struct {
-	root   *shape
-	clause string
-	loose  bool // order and unknown elements are let pass, as Interop's writers differ in them
+// A reader holds one list against its grammar.
+type reader struct {
+	own    string // the list's namespace
+	loose  bool   // order and unknown elements are let pass, as Interop's writers differ in them
+	report func(at *xmlio.Element, format string, args ...any)
 }
 
-func (r report) conform(e *xmlio.Element, s *shape, g grammar) {
+func (r *reader) conform(e *xmlio.Element, s *shape) {
 	if s.choose != nil {
 		if s = s.choose(e); s == nil {
-			r.errorf(e, g.clause, "%s needs an xsi:type such as TrackFileResourceType", e.Name.Local)
+			r.report(e, "%s needs an xsi:type such as TrackFileResourceType", e.Name.Local)
 			return
 		}
 	}
 	if s.open {
 		return
 	}
-	r.conformAttrs(e, s, g)
+	r.conformAttrs(e, s)
 	switch {
 	case s.valid == nil:
 		if e.Value() != "" {
-			r.errorf(e, g.clause, "%s holds the text %q; expected elements only", e.Name.Local, excerpt(e.Value()))
+			r.report(e, "%s holds the text %q; expected elements only", e.Name.Local, Excerpt(e.Value()))
 		}
-		r.conformChildren(e, s.parts, g)
+		r.conformChildren(e, s.parts)
 	case len(e.Children) > 0:
-		r.errorf(e.Children[0], g.clause, "%s holds an element; expected a value", e.Name.Local)
+		r.report(e.Children[0], "%s holds an element; expected a value", e.Name.Local)
 	case !s.valid(e.Value()):
-		r.errorf(e, g.clause, "%s: %q is not %s", e.Name.Local, excerpt(e.Value()), s.expected)
+		r.report(e, "%s: %q is not %s", e.Name.Local, Excerpt(e.Value()), s.expected)
 	}
 }
 
-func excerpt(value string) string {
+// Excerpt returns as much of a value as a message should quote.
+func Excerpt(value string) string {
 	if runes := []rune(value); len(runes) > 80 {
 		return string(runes[:80]) + "..."
 	}
 	return value
 }
 
-func (r report) conformAttrs(e *xmlio.Element, s *shape, g grammar) {
+func (r *reader) conformAttrs(e *xmlio.Element, s *shape) {
 	for _, a := range e.Attrs {
 		switch {
-		case a.Name.Space == nsInstance || g.loose:
+		case a.Name.Space == delivery.NamespaceInstance || r.loose:
 		case a.Name.Space != "" || !slices.Contains(s.attrs, a.Name.Local):
-			r.errorf(e, g.clause, "%s may not have the attribute %s", e.Name.Local, a.Name.Local)
+			r.report(e, "%s may not have the attribute %s", e.Name.Local, a.Name.Local)
 		case a.Name.Local == "language" && !language.valid(strings.TrimSpace(a.Value)):
-			r.errorf(e, g.clause, "%s: language %q is not %s", e.Name.Local, excerpt(a.Value), language.expected)
+			r.report(e, "%s: language %q is not %s", e.Name.Local, Excerpt(a.Value), language.expected)
 		}
 	}
 	if _, ok := e.Attr(s.needs); s.needs != "" && !ok {
-		r.errorf(e, g.clause, "%s lacks the attribute %s", e.Name.Local, s.needs)
+		r.report(e, "%s lacks the attribute %s", e.Name.Local, s.needs)
 	}
 }
 
-func (r report) conformChildren(e *xmlio.Element, parts []part, g grammar) {
-	own := r.list.Root.Name.Space
+func (r *reader) conformChildren(e *xmlio.Element, parts []part) {
+	own := r.own
 	seen, reached := make([]bool, len(parts)), 0
 	for _, child := range e.Children {
 		at := slices.IndexFunc(parts, func(p part) bool { return p.accepts(child.Name, own) })
 		if at < 0 {
-			if !g.loose {
-				r.errorf(child, g.clause, "%s is not expected in %s, which holds %s", displayName(child.Name, own), e.Name.Local, partNames(parts))
+			if !r.loose {
+				r.report(child, "%s is not expected in %s, which holds %s", displayName(child.Name, own), e.Name.Local, partNames(parts))
 			}
 			continue
 		}
 		if seen[at] && !parts[at].repeat {
-			r.errorf(child, g.clause, "%s has more than one %s", e.Name.Local, child.Name.Local)
-		} else if at < reached && !g.loose {
-			r.errorf(child, g.clause, "%s must come before %s", child.Name.Local, partNames(parts[reached:reached+1]))
+			r.report(child, "%s has more than one %s", e.Name.Local, child.Name.Local)
+		} else if at < reached && !r.loose {
+			r.report(child, "%s must come before %s", child.Name.Local, partNames(parts[reached:reached+1]))
 		}
 		seen[at], reached = true, max(reached, at)
-		r.conform(child, parts[at].shape, g)
+		r.conform(child, parts[at].shape)
 	}
 	for i, p := range parts {
 		if p.required && !seen[i] {
-			r.errorf(e, g.clause, "%s lacks %s", e.Name.Local, partNames(parts[i:i+1]))
+			r.report(e, "%s lacks %s", e.Name.Local, partNames(parts[i:i+1]))
 		}
 	}
 }

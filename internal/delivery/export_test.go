@@ -1,0 +1,5 @@
+package delivery
+
+const MaxPlayed = maxPlayed
+
+var Sign = (*Signer).sign
