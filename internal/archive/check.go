@@ -3,7 +3,6 @@ package archive
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"maps"
@@ -17,11 +16,11 @@ import (
 	"github.com/mxffs/mxffs/internal/document"
 	"github.com/mxffs/mxffs/internal/journal"
 	"github.com/mxffs/mxffs/internal/mxffile"
+	"github.com/mxffs/mxffs/internal/parsed"
 	"github.com/mxffs/mxffs/internal/report"
 	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/internal/tree"
-	"github.com/mxffs/mxffs/isxd"
 	"github.com/mxffs/mxffs/mxf"
 )
 
@@ -202,24 +201,13 @@ func (a *audit) checkFile(p string) {
 		return
 	}
 	defer file.Close()
-	var faults, more []mxf.Fault
-	f, err := mxf.Open(file, size)
-	if format, ok := errors.AsType[*mxf.FormatError](err); ok {
-		faults, err = []mxf.Fault{{Offset: format.Offset, Clause: "ST 377-1, partitions", Message: format.Message}}, nil
-	} else if err == nil {
-		if faults, err = f.Check(); err == nil {
-			more, err = isxd.Check(f, file)
-		}
-	}
+	findings, err := rules.CheckFile(parsed.Open(file, size))
 	if err != nil {
 		a.fail(p, err)
 	}
-	for _, fault := range append(faults, more...) {
-		finding := rules.Finding{Severity: rules.Error, File: p, Place: fmt.Sprintf("byte %d", fault.Offset), Clause: fault.Clause, Message: fault.Message}
-		if fault.Harmless {
-			finding.Severity = rules.Warning
-		}
-		a.add(finding)
+	for _, f := range findings {
+		f.File = p
+		a.add(f)
 	}
 }
 
