@@ -68,10 +68,32 @@ func (f *fileSystem) stat(n *node, p string, h *handle) (a tree.Attr, named bool
 			return a, false, err
 		}
 	}
+	if a, ok := f.successor(n); ok {
+		return a, false, nil
+	}
 	if err == nil || !n.isDir && errors.Is(err, iofs.ErrNotExist) {
 		err = syscall.ESTALE // which has the kernel look the name up again
 	}
 	return tree.Attr{}, false, err
+}
+
+// successor describes what has the name of a node that nobody has open. Only a call by path asks about that, and the
+// kernel repeats one just once, while versions may follow each other at any rate. The node is fit for no reader afterwards.
+func (f *fileSystem) successor(n *node) (tree.Attr, bool) {
+	f.mu.RLock()
+	p := join(n.parent.path(), n.name)
+	f.mu.RUnlock()
+	if !f.tree.Writable || n.isDir || n.isLink || p == "" {
+		return tree.Attr{}, false
+	}
+	a, err := f.tree.Stat(p)
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if err != nil || !a.Mode.IsRegular() || len(n.open) > 0 {
+		return tree.Attr{}, false
+	}
+	n.taken = true
+	return a, true
 }
 
 // statOpen keeps the size of another version from the kernel, which would end its readers' pages there.

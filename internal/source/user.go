@@ -42,13 +42,21 @@ const (
 
 // allows reports whether the entry at p grants a permission. An access list may deny what the mode grants, so it leaves only the owner.
 func (f *Folder) allows(p string, info Info, u *User, wanted fs.FileMode) bool {
+	if u != nil && f.HasAccessList(p) {
+		info.Mode &^= 0o077
+	}
+	return u.may(info, wanted)
+}
+
+// MayRead reports whether a mode and its owners let the user read.
+func (u *User) MayRead(info Info) bool { return u.may(info, mayRead) }
+
+func (u *User) may(info Info, wanted fs.FileMode) bool {
 	switch {
 	case u == nil || u.UID == 0:
 		return true
 	case u.UID == info.UID:
 		wanted <<= 6
-	case f.HasAccessList(p):
-		return false
 	case u.GID == info.GID || u.Groups != nil && slices.Contains(u.Groups(), info.GID):
 		wanted <<= 3
 	}

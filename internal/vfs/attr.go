@@ -62,23 +62,6 @@ func (v *FS) SetAttr(p string, c source.Changes) error {
 	return err
 }
 
-func (n *node) change(c source.Changes) {
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	if c.Mode != nil {
-		n.attr.Mode = n.attr.Mode.Type() | c.Mode.Perm()
-	}
-	if c.UID != nil {
-		n.attr.UID = *c.UID
-	}
-	if c.GID != nil {
-		n.attr.GID = *c.GID
-	}
-	if !c.MTime.IsZero() {
-		n.attr.MTime = c.MTime
-	}
-}
-
 // realOf returns the real file that has an entry's extended attributes, or "".
 func realOf(at tree.Target) string {
 	switch {
@@ -125,23 +108,4 @@ func (v *FS) SetXattr(p, name string, value []byte, flags int, c Caller) error {
 		return v.Folder.RemoveXattr(real, name)
 	}
 	return v.Folder.SetXattr(real, name, value, flags)
-}
-
-func (n *node) setXattr(name string, value []byte) error {
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	_, has := n.xattrs[name]
-	switch {
-	case !n.attr.Mode.IsRegular():
-		return errors.ErrUnsupported
-	case value == nil && !has:
-		return source.ErrNoXattr
-	case value == nil:
-		delete(n.xattrs, name)
-	case n.xattrs == nil:
-		n.xattrs = source.Xattrs{name: value}
-	default:
-		n.xattrs[name] = value
-	}
-	return nil
 }

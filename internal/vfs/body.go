@@ -13,9 +13,7 @@ type body struct {
 	buffer
 	size    int64
 	spooled *io.SectionReader
-
-	file     *os.File
-	incoming string // its name in the source; guarded by FS.mu, since a rename changes it
+	file    *os.File // its name is in overlay.incoming, since a rename changes that
 }
 
 // maxBuffered is the size from which a scratch file goes to the source's disk. It may be a copy of a master.

@@ -100,22 +100,6 @@ func (v *FS) copyOfReal(p string, c Caller) (*node, error) {
 	return n, err
 }
 
-// removeReal removes a real file whose bytes live on elsewhere, where whoever still has it open cannot write.
-func (v *FS) removeReal(p string) error {
-	defer v.Catalog.Touch(path.Dir(p))
-	var open []*realFile
-	for key := range v.writers.Range {
-		if h := key.(*realFile); v.Folder.Names(p, h.file) {
-			open = append(open, h)
-		}
-	}
-	err := v.Folder.Remove(p)
-	for _, h := range open {
-		h.moved.Store(err == nil)
-	}
-	return err
-}
-
 // finishList ends the wait of a list that may be a copy. The node is locked.
 func (v *FS) finishList(p string, n *node) error {
 	text, err := n.bytes()

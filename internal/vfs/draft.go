@@ -19,20 +19,19 @@ type nodeFile struct {
 	by    Caller
 }
 
-// openNode opens a node. If it has no name yet, it is the draft of the document at a target.
-func (v *FS) openNode(n *node, at tree.Target, flags int, c Caller) (Handle, error) {
-	v.mu.Lock()
-	if n.at == (place{}) {
-		n.at = placeOf(at)
-	}
-	n.opens++
-	v.open[n] = struct{}{}
-	v.mu.Unlock()
+// openNode returns the handle of a node that has been entered.
+func (v *FS) openNode(n *node, flags int, c Caller) Handle {
 	h := &nodeFile{v, n, flags, c}
 	if flags&os.O_TRUNC != 0 {
 		_ = h.Truncate(0) // what cannot be emptied cannot be written either, and says so then
 	}
-	return h, nil
+	return h
+}
+
+// openDraft opens a new node as the draft of a document.
+func (v *FS) openDraft(n *node, at tree.Target, flags int, c Caller) Handle {
+	v.enter(n, placeOf(at), true)
+	return v.openNode(n, flags, c)
 }
 
 func (h *nodeFile) ReadAt(p []byte, offset int64) (int, error) {
@@ -167,11 +166,7 @@ func (h *nodeFile) Close() error {
 	defer v.names.RUnlock()
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	v.mu.Lock()
-	if n.opens--; n.opens == 0 {
-		delete(v.open, n)
-	}
-	v.mu.Unlock()
+	v.leave(n)
 	at, shown, open := v.whereIs(n)
 	switch {
 	case open:
@@ -201,7 +196,7 @@ func (v *FS) keepUnsaved(at place, n *node) {
 		problem.Kind, problem.Message = report.Refused, n.verdict.Error()
 	}
 	var err error
-	if problem.Kept, err = v.keep(problem.Path, n, true); err != nil {
+	if problem.Kept, err = v.keep(problem.Path, n, true, true); err != nil {
 		problem.Message += "; and it could not be kept: " + err.Error()
 	}
 	n.dirty, n.verdict = false, nil

@@ -7,27 +7,25 @@ import (
 	"path/filepath"
 
 	"github.com/mxffs/mxffs/internal/report"
-	"github.com/mxffs/mxffs/internal/source"
 )
 
-// keep stores a copy of a node, which is locked, outside the source, and returns where.
-// One that is too large for that stays in its hidden file, and is empty afterwards.
-func (v *FS) keep(p string, n *node, durably bool) (where string, err error) {
-	if n.size > source.MaxInMemory {
-		err = n.file.Sync()
-		return filepath.Join(v.Source.Name(), v.disown(n)), err
-	}
+// keep stores a copy of a node, which is locked, outside the source, and returns where. If this is its
+// last chance, one that is too large for that or finds no room stays in its hidden file, and is empty afterwards.
+func (v *FS) keep(p string, n *node, durably, last bool) (where string, err error) {
 	data, err := n.bytes()
 	if err == nil {
 		where, err = v.Book.Keep(p, data, durably)
 	}
-	n.kept = err == nil
-	return where, err
+	if n.kept = err == nil; n.kept || !last || n.file == nil {
+		return where, err
+	}
+	err = n.file.Sync()
+	return filepath.Join(v.Source.Name(), v.disown(n)), err
 }
 
 // setAside keeps a copy of what mxffs makes itself, which it cannot show to be one. The write then succeeds.
 func (v *FS) setAside(p string, n *node) error {
-	where, err := v.keep(p, n, true)
+	where, err := v.keep(p, n, true, true)
 	if err != nil {
 		return fmt.Errorf("the text could not be kept: %w", err)
 	}
@@ -37,15 +35,15 @@ func (v *FS) setAside(p string, n *node) error {
 }
 
 // keepAll keeps nodes of one directory, and tells of them as one problem.
-func (v *FS) keepAll(dir string, nodes []covered, kind report.Kind, message string) {
+func (v *FS) keepAll(dir string, nodes []covered, last bool, kind report.Kind, message string) {
 	var failed error
 	some := false
 	for _, c := range nodes {
 		c.node.mu.Lock()
-		large := c.node.size > source.MaxInMemory
-		where, err := v.keep(c.target().Path, c.node, false)
+		where, err := v.keep(c.target().Path, c.node, false, last)
+		inSource := !c.node.kept && c.node.size == 0
 		c.node.mu.Unlock()
-		if failed, some = errors.Join(failed, err), some || !large; large {
+		if failed, some = errors.Join(failed, err), some || !inSource; inSource {
 			v.Book.Add(report.Problem{Path: c.target().Path, Kind: kind, Message: message, Kept: where})
 		}
 	}

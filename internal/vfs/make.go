@@ -113,7 +113,7 @@ func (v *FS) Link(fromPath, toPath string, c Caller) error {
 		if !a.Mode.IsRegular() || a.Class == tree.Media || a.Size > source.MaxInMemory {
 			return errors.ErrUnsupported
 		}
-		n, err := v.copyOf(from, a, c)
+		n, err := v.copyOf(from, a, "link", c)
 		if err != nil {
 			return err
 		}
@@ -121,10 +121,23 @@ func (v *FS) Link(fromPath, toPath string, c Caller) error {
 	})
 }
 
+var errUnread = fmt.Errorf("this would copy a file that the caller may not read: %w", fs.ErrPermission)
+
+// vetCopy asks for the right to read a file whose bytes get another owner. The kernel has not, since to it the call moves none.
+func (v *FS) vetCopy(p string, a tree.Attr, call string, c Caller) error {
+	if !v.user(c).MayRead(a.Info) {
+		return v.decline(p, call, errUnread)
+	}
+	return nil
+}
+
 // copyOf returns a new node with what a small file of any sort holds.
-func (v *FS) copyOf(at tree.Target, a tree.Attr, c Caller) (*node, error) {
+func (v *FS) copyOf(at tree.Target, a tree.Attr, call string, c Caller) (*node, error) {
+	err := v.vetCopy(at.Path, a, call, c)
+	if err != nil {
+		return nil, err
+	}
 	var data []byte
-	var err error
 	switch held := v.coverOf(placeOf(at)).node; {
 	case held != nil:
 		held.mu.Lock()

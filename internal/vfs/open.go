@@ -42,8 +42,10 @@ func (v *FS) openReader(at tree.Target, flags int, c Caller) (Handle, error) {
 	switch over := v.coverOf(placeOf(at)); {
 	case at.Reserved, over.removal != nil:
 		return nil, fs.ErrNotExist
-	case over.node != nil:
-		return v.openNode(over.node, at, flags, c)
+	case over.node != nil && v.enter(over.node, placeOf(at), false):
+		return v.openNode(over.node, flags, c), nil
+	case over.node != nil: // it has been renamed or removed meanwhile
+		return v.openReader(at, flags, c)
 	}
 	if _, waits := v.Catalog.Waiting(at.Path); at.File == nil && !waits {
 		h, err := v.openReal(at.Path, flags, 0, c)
@@ -69,8 +71,10 @@ func (v *FS) openWriter(at tree.Target, flags int, mode fs.FileMode, c Caller) (
 	switch {
 	case over.node != nil && exclusive:
 		return nil, fs.ErrExist
+	case over.node != nil && v.enter(over.node, placeOf(at), false):
+		return v.openNode(over.node, flags, c), nil
 	case over.node != nil:
-		return v.openNode(over.node, at, flags, c)
+		return v.openWriter(at, flags, mode, c)
 	case over.removal != nil && flags&os.O_CREATE == 0:
 		return nil, fs.ErrNotExist
 	case at.File == nil && (!v.isJudged(at) || exclusive && v.givesWay(at)):
@@ -99,7 +103,7 @@ func (v *FS) openWriter(at tree.Target, flags int, mode fs.FileMode, c Caller) (
 		return nil, err
 	}
 	v.unhide(placeOf(at))
-	return v.openNode(n, at, flags, c)
+	return v.openDraft(n, at, flags, c), nil
 }
 
 // openUnjudged opens a real file. Where a synthesized list shows, it makes one.
@@ -114,7 +118,7 @@ func (v *FS) openUnjudged(at tree.Target, flags int, mode fs.FileMode, c Caller)
 			if err != nil {
 				return nil, err
 			}
-			return v.openNode(n, at, flags, c)
+			return v.openDraft(n, at, flags, c), nil
 		}
 		if err := v.Folder.MayWrite(at.Path, v.user(c)); err != nil {
 			return nil, err
@@ -133,8 +137,9 @@ func (v *FS) create(at tree.Target, flags int, mode fs.FileMode, c Caller) (Hand
 	if at.File != nil {
 		n.basis = at.File.Basis()
 	}
+	h := v.openDraft(n, at, flags, c)
 	v.show(placeOf(at), n)
-	return v.openNode(n, at, flags, c)
+	return h, nil
 }
 
 // vetName refuses a scratch file that would pass for another MXF file.

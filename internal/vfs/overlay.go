@@ -3,71 +3,17 @@ package vfs
 import (
 	"cmp"
 	"io/fs"
+	"maps"
 	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"github.com/mxffs/mxffs/internal/document"
 	"github.com/mxffs/mxffs/internal/mxffile"
 	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/internal/tree"
 )
-
-// A place is a name in an MXF file's directory, which goes with that file wherever it is moved, or else a real path.
-type place struct {
-	file *mxffile.File
-	name string
-}
-
-func placeOf(at tree.Target) place {
-	if at.File == nil {
-		return place{nil, at.Path}
-	}
-	return place{at.File, at.Rest}
-}
-
-func (p place) target() tree.Target {
-	if p.file == nil {
-		return tree.Target{Path: p.name}
-	}
-	return tree.Target{Path: p.file.Path() + "/" + p.name, File: p.file, Rest: p.name, ID: document.Parse(p.file.Name(), p.name)}
-}
-
-// A node is a file, link or folder that the mount itself holds.
-type node struct {
-	// FS.mu guards these.
-	at    place // zero once it has no name
-	opens int
-
-	mu sync.Mutex // guards all below, and is held while the node is judged
-	body
-	attr   tree.Attr
-	xattrs source.Xattrs
-	by     Caller
-
-	basis     mxffile.Basis // what a draft was begun from
-	listBasis []byte
-	opening   []byte // how a document that cannot be edited starts
-
-	dirty   bool
-	verdict error // of the bytes as they are, if they are not dirty
-	synced  bool
-	kept    bool // a copy of the bytes as they are is outside the source
-	taken   bool // they have become an MXF file
-}
-
-func (n *node) stat() tree.Attr {
-	a := n.attr
-	a.Size = n.size
-	return a
-}
-
-func (n *node) touch() {
-	now := time.Now()
-	n.dirty, n.kept, n.attr.MTime, n.attr.CTime = true, false, now, now
-}
 
 // A removal is a document that has been unlinked, or renamed away, since the last sync.
 type removal struct {
@@ -89,11 +35,12 @@ type cover struct {
 type overlay struct {
 	count atomic.Int64 // of the covers, so that a mount without any takes no lock
 
-	mu     sync.Mutex // guards all below, and what its comment in other types says
-	covers map[*mxffile.File]map[string]cover
-	open   map[*node]struct{}
-	unlike map[place]struct{} // documents that are not what was last written to them, since the last sync
-	inodes uint64
+	mu       sync.Mutex                 // guards all below, and what its comment in other types says
+	covers   map[place]map[string]cover // by directory, so that no call pays for what stands over another
+	open     map[*node]struct{}
+	incoming map[*node]string   // the names of nodes' hidden files
+	unlike   map[place]struct{} // documents that are not what was last written to them, since the last sync
+	inodes   uint64
 }
 
 func (o *overlay) coverOf(p place) cover {
@@ -102,24 +49,28 @@ func (o *overlay) coverOf(p place) cover {
 	}
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	return o.covers[p.file][p.name]
+	return o.at(p)
 }
+
+// at is coverOf for a caller that holds the lock.
+func (o *overlay) at(p place) cover { return o.covers[p.parent()][p.name] }
 
 // replace is the one way to change a cover. It returns the old one. The caller holds the lock.
 func (o *overlay) replace(p place, c cover) cover {
-	old, had := o.covers[p.file][p.name]
+	dir := p.parent()
+	old, had := o.covers[dir][p.name]
 	if had {
 		o.count.Add(-1)
-		if delete(o.covers[p.file], p.name); len(o.covers[p.file]) == 0 {
-			delete(o.covers, p.file)
+		if delete(o.covers[dir], p.name); len(o.covers[dir]) == 0 {
+			delete(o.covers, dir)
 		}
 	}
 	if c != (cover{}) {
-		if o.covers[p.file] == nil {
-			o.covers[p.file] = map[string]cover{}
+		if o.covers[dir] == nil {
+			o.covers[dir] = map[string]cover{}
 		}
 		o.count.Add(1)
-		o.covers[p.file][p.name] = c
+		o.covers[dir][p.name] = c
 	}
 	return old
 }
@@ -130,7 +81,7 @@ func (o *overlay) set(p place, c cover, moved *node) (orphan *node) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if moved != nil {
-		if o.covers[moved.at.file][moved.at.name].node == moved {
+		if o.at(moved.at).node == moved {
 			o.replace(moved.at, cover{})
 		}
 		moved.at = p
@@ -150,7 +101,7 @@ func (o *overlay) unhide(p place) {
 	}
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if o.covers[p.file][p.name].removal != nil {
+	if o.at(p).removal != nil {
 		o.replace(p, cover{})
 	}
 }
@@ -159,7 +110,7 @@ func (o *overlay) unhide(p place) {
 func (o *overlay) whereIs(n *node) (at place, shown, open bool) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	return n.at, o.covers[n.at.file][n.at.name].node == n, n.opens > 0
+	return n.at, o.at(n.at).node == n, n.opens > 0
 }
 
 // A covered is a cover with its place.
@@ -168,19 +119,33 @@ type covered struct {
 	cover
 }
 
-// chosen returns the covers that a test picks, in order of name. The test may take no lock.
-func (o *overlay) chosen(test func(place, cover) bool) (found []covered) {
+// inside returns the covers in the directories that a test picks, in no order. The test may take no lock.
+func (o *overlay) inside(test func(dir place) bool) []covered {
 	if o.count.Load() == 0 {
 		return nil
 	}
 	o.mu.Lock()
-	for file, names := range o.covers {
-		for name, c := range names {
-			if p := (place{file, name}); test(p, c) {
-				found = append(found, covered{p, c})
+	defer o.mu.Unlock()
+	return o.collect(test)
+}
+
+func (o *overlay) collect(test func(dir place) bool) (found []covered) {
+	for dir, names := range o.covers {
+		if test(dir) {
+			for name, c := range names {
+				found = append(found, covered{place{dir.file, name}, c})
 			}
 		}
 	}
+	return found
+}
+
+func isReal(p place) bool { return p.file == nil }
+
+// chosen returns the covers that a test picks, in order of name. It looks at all, so it is for a sync and not for a call. The test may take no lock.
+func (o *overlay) chosen(test func(place, cover) bool) []covered {
+	o.mu.Lock()
+	found := slices.DeleteFunc(o.collect(func(place) bool { return true }), func(c covered) bool { return !test(c.place, c.cover) })
 	o.mu.Unlock()
 	slices.SortFunc(found, func(a, b covered) int {
 		return cmp.Or(strings.Compare(a.dir(), b.dir()), strings.Compare(a.name, b.name))
@@ -188,12 +153,24 @@ func (o *overlay) chosen(test func(place, cover) bool) (found []covered) {
 	return found
 }
 
-// dir returns the path that a place's name counts from.
-func (p place) dir() string {
-	if p.file == nil {
-		return "."
+// enter counts a handle of a node, and reports whether that still stands over the name. With draft it becomes that document's draft instead.
+func (o *overlay) enter(n *node, p place, draft bool) bool {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if !draft && o.at(p).node != n {
+		return false
 	}
-	return p.file.Path()
+	n.at, n.opens, o.open[n] = p, n.opens+1, struct{}{}
+	return true
+}
+
+// leave is the reverse.
+func (o *overlay) leave(n *node) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if n.opens--; n.opens == 0 {
+		delete(o.open, n)
+	}
 }
 
 func (o *overlay) newNode(mode fs.FileMode, uid, gid uint32, b body, by Caller) *node {
@@ -215,31 +192,26 @@ func (o *overlay) moved(from, to string) {
 	}
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	var real []covered
-	nodes := map[*node]struct{}{}
-	for file, names := range o.covers {
-		for name, c := range names {
-			if c.node != nil {
-				nodes[c.node] = struct{}{}
-			} else {
-				follow(&c.removal.movedTo)
-			}
-			if file == nil && source.Under(from, name) {
-				real = append(real, covered{place{nil, name}, c})
-			}
+	nodes := maps.Clone(o.open)
+	for _, c := range o.collect(isReal) {
+		if c.node != nil {
+			nodes[c.node] = struct{}{}
+		} else {
+			follow(&c.removal.movedTo)
 		}
-	}
-	for _, c := range real {
-		o.replace(c.place, cover{})
-		follow(&c.name)
-		o.replace(c.place, c.cover)
-	}
-	for n := range o.open {
-		nodes[n] = struct{}{}
+		if source.Under(from, c.name) {
+			o.replace(c.place, cover{})
+			follow(&c.name)
+			o.replace(c.place, c.cover)
+		}
 	}
 	for n := range nodes {
-		if follow(&n.incoming); n.at.file == nil {
+		if isReal(n.at) {
 			follow(&n.at.name)
 		}
+	}
+	for n, name := range o.incoming {
+		follow(&name)
+		o.incoming[n] = name
 	}
 }

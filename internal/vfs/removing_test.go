@@ -162,3 +162,13 @@ func TestAProtectedFileOrListStaysAsItIs(t *testing.T) {
 		})
 	}
 }
+
+func TestARemovalThatLeavesAGapHoldsBackNoEarlierSave(t *testing.T) {
+	b := newBench(t)
+	const added = "in/isxd.mxf/frames/000048.xml"
+	was := b.read(frame)
+	must(t, b.rename(frame, added))
+	b.wants(b.Finish(), refused)
+	b.holds(frame, was)
+	b.holds(added, was)
+}

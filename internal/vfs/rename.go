@@ -112,9 +112,7 @@ func (v *FS) renameFile(fromPath, toPath string, c Caller) error {
 }
 
 func (v *FS) renameNode(n *node, from, to tree.Target, c Caller) error {
-	filled := len(v.chosen(func(p place, _ cover) bool {
-		return from.ID == document.ID{} && p.file == from.File && p.name != from.Rest && source.Under(from.Rest, p.name)
-	})) > 0
+	filled := from.ID == document.ID{} && len(v.inside(placeOf(from).holds)) > 0
 	if to.File == nil {
 		v.finishMoveTo(to.Path)
 	}
@@ -123,6 +121,11 @@ func (v *FS) renameNode(n *node, from, to tree.Target, c Caller) error {
 	// Its hidden file may be on another disk than the name that it goes to.
 	if filled || !n.attr.Mode.IsRegular() && to.File != from.File || n.attr.Mode.IsDir() && from.ID.IsDir() || n.size > source.MaxInMemory && to.File != from.File {
 		return ErrElsewhere
+	}
+	if to.File != from.File || v.isJudged(to) {
+		if err := v.vetCopy(from.Path, n.attr, "rename", c); err != nil {
+			return err
+		}
 	}
 	by, basis := n.by, n.basis
 	if n.by = c; to.File != from.File {
@@ -169,7 +172,7 @@ func (v *FS) renameByCopy(from, to tree.Target, a tree.Attr, c Caller) error {
 		}
 		r.movedTo = to.Path
 	}
-	n, err := v.copyOf(from, a, c)
+	n, err := v.copyOf(from, a, "rename", c)
 	if err != nil {
 		return err
 	}

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"path"
 
@@ -14,32 +13,6 @@ import (
 	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/internal/tree"
 )
-
-// isJudged reports whether what is put at a name is judged as a whole before it is stored.
-func (v *FS) isJudged(at tree.Target) bool {
-	switch {
-	case at.File == nil:
-		return v.isJudgedReal(at.Path)
-	case at.ID.IsEditable(), at.ID == document.Media:
-		return true
-	case at.ID == document.ID{}, at.ID.IsDir():
-		return false
-	}
-	_, err := v.StatAt(at)
-	return err == nil
-}
-
-func (v *FS) isJudgedReal(p string) bool {
-	if info, err := v.Source.Stat(p); err == nil {
-		return v.Lists.IsDocument(p, info)
-	}
-	if !lists.HasName(path.Base(p)) {
-		return false
-	}
-	// A list that follows MXF files into a folder, unread, is their own and no edit of the synthesized one.
-	box := v.arrivals.in(path.Dir(p))
-	return v.coverOf(place{nil, p}).node != nil || (!box.tracks || box.listsRead) && v.Lists.Shows(p)
-}
 
 var (
 	errNotAFile = fmt.Errorf("only a file can take a document's place: %w", fs.ErrPermission)
@@ -126,48 +99,4 @@ func (v *FS) putList(at tree.Target, n *node) (stays bool, err error) {
 	}
 	v.withdrawCopies(path.Dir(at.Path))
 	return true, nil
-}
-
-func (v *FS) saveList(at tree.Target, n *node) error {
-	text, err := n.bytes()
-	if err != nil {
-		return err
-	}
-	p := at.Path
-	plain := !source.Exists(v.Source, p) && !v.Lists.Adopts(p)
-	if _, err := v.Save(at, tree.Save{Save: mxffile.Save{Text: bytes.Clone(text), By: v.user(n.by)}, ListBasis: n.listBasis}); err != nil {
-		return err
-	}
-	if n.listBasis != nil {
-		n.listBasis, _ = v.Catalog.ReadFile(p) // without it, a further save is judged on its own
-	}
-	if plain {
-		v.Folder.Give(p, v.Folder.AccessFor(p, n.attr.Mode|0o200, v.user(n.by)))
-		_ = v.Folder.Change(p, source.Changes{MTime: n.attr.MTime}) // not every source keeps times
-	}
-	return v.Folder.SetXattrs(p, n.xattrs)
-}
-
-// writeReal makes a node, which is locked, an ordinary file in one step. Other links to what was there keep their bytes.
-func (v *FS) writeReal(p string, n *node) error {
-	name, file, err := v.Disk.Incoming(p)
-	if err != nil {
-		return err
-	}
-	defer v.Catalog.Touch(path.Dir(p))
-	if _, err = io.Copy(file, n.reader()); err == nil {
-		err = v.Folder.SetXattrs(name, n.xattrs)
-	}
-	v.Folder.AccessFor(p, n.attr.Mode, v.user(n.by)).Give(file)
-	if err == nil {
-		err = file.Sync()
-	}
-	_ = v.Folder.Change(name, source.Changes{MTime: n.attr.MTime}) // not every source keeps times
-	if err = errors.Join(err, file.Close()); err == nil {
-		err = v.Folder.Rename(name, p)
-	}
-	if err != nil {
-		_ = v.Folder.Remove(name) // the first error is the one to tell
-	}
-	return err
 }

@@ -20,7 +20,7 @@ func (v *FS) Sync() {
 		return !open && !c.node.kept && c.node.size <= source.MaxInMemory && !isLitter(c.name)
 	})
 	for _, dir := range slices.Sorted(maps.Keys(left)) {
-		v.keepAll(dir, left[dir], report.Warning, "files here are no documents of the MXF file, and will not be in it")
+		v.keepAll(dir, left[dir], false, report.Warning, "files here are no documents of the MXF file, and will not be in it")
 	}
 }
 
@@ -35,14 +35,19 @@ func (v *FS) finishCalls() {
 		defer v.names.Unlock()
 		do()
 	}
+	// A removal that leaves a gap holds back the saves beside it. A pause would have let those in first, so the sync does too.
+	for _, f := range v.removedFrom() {
+		v.FlushUnder(f.Path())
+	}
 	exclusively(func() {
-		v.finishRemovals(".")
+		v.finishRemovals()
 		v.eachClosed(v.finishStandIn)
 	})
 	v.Tree.Sync()
 	exclusively(func() {
 		v.finishListRemovals()
 		v.eachClosed(v.finishCopy)
+		v.keepDirectories()
 		v.arrivals.forget(slices.DeleteFunc(v.arrivals.tracks(), (*mxffile.File).IsNew))
 		v.mu.Lock()
 		clear(v.unlike)
@@ -105,6 +110,21 @@ func (v *FS) finishCopy(c covered) bool {
 		v.Book.Add(report.Problem{Path: at.Path, Kind: report.Refused, Message: err.Error()})
 	}
 	return err == nil || refused && refusal.Kept != ""
+}
+
+// keepDirectories has a directory stay that has lost its last document, if it holds other files.
+func (v *FS) keepDirectories() {
+	done := map[place]bool{}
+	for _, c := range v.chosen(func(p place, c cover) bool { return p.file != nil && c.node != nil }) {
+		if dir := c.parent(); !done[dir] {
+			done[dir] = true
+			if _, err := v.statAt(dir.target()); err != nil && dir.target().ID.IsDir() {
+				if top, err := v.StatAt(place{dir.file, "."}.target()); err == nil {
+					v.show(dir, v.newNode(top.Mode, top.UID, top.GID, body{}, Caller{}))
+				}
+			}
+		}
+	}
 }
 
 // isLitter reports whether a name, or a folder above it, is like those of editors' own files. That decides how loudly it is told of, and nothing else.
@@ -171,7 +191,7 @@ func (v *FS) Finish() []report.Problem {
 	for _, kind := range []report.Kind{report.Dropped, report.Warning} {
 		left := v.leftovers(func(c covered, _ bool) bool { return isLitter(c.name) == (kind == report.Warning) })
 		for _, dir := range slices.Sorted(maps.Keys(left)) {
-			v.keepAll(dir, left[dir], kind, "files that are not documents of the MXF file were left in its directory")
+			v.keepAll(dir, left[dir], true, kind, "files that are not documents of the MXF file were left in its directory")
 		}
 	}
 	for _, c := range v.chosen(func(place, cover) bool { return true }) {

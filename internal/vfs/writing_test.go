@@ -145,3 +145,23 @@ func TestWhatIsLeftAtTheEndIsKept(t *testing.T) {
 	}
 	b.fails(h.WriteAt([]byte("more"), 5), report.ErrStale)
 }
+
+func TestADirectoryOutlivesItsLastDocumentWhileItHoldsAFile(t *testing.T) {
+	b := newBench(t)
+	must(t, b.write(static+"~", []byte("backup")))
+	b.remove(static)
+	b.syncs()
+	b.shows("in/isxd.mxf/static", true)
+	b.holds(static+"~", []byte("backup"))
+}
+
+func TestALargeScratchFileThatCannotBeKeptStaysInTheSource(t *testing.T) {
+	b := newBench(t)
+	large := bytes.Repeat([]byte("large"), 2<<20)
+	must(t, b.write("in/sound.mxf/notes", large))
+	_, err := b.Book.Keep("in", nil, false) // a file, where a folder is needed
+	must(t, err)
+	if kept := b.wants(b.Finish(), report.Dropped)[0].Kept; !bytes.Equal(testenv.Read(t, kept), large) {
+		t.Errorf("%s is not the file", kept)
+	}
+}
