@@ -47,6 +47,7 @@ func (e *Edit) Position(s *mxf.Set, property mxf.UL) (line, column int) {
 // Only what the document changes is encoded again. Faults that h already has are no errors.
 // Sets that nothing refers to and packets that are no sets stay even if the document omits
 // them, and so does all private metadata if the document has no local extension to show it.
+// A document that was written with older registers means what it meant then.
 //
 // With a nil h, Apply builds a header from the document alone.
 func (d *Dictionary) Apply(h *mxf.Header, document []byte) (*Edit, error) {
@@ -57,7 +58,7 @@ func (d *Dictionary) Apply(h *mxf.Header, document []byte) (*Edit, error) {
 	if d, err = d.extendedBy(parsed.Root.Child("Extensions").All("Extension")); err != nil {
 		return nil, err
 	}
-	objects, err := readOutline(d.model, parsed.Root)
+	objects, err := readOutline(d.model, parsed)
 	if err != nil {
 		return nil, err
 	}

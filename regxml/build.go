@@ -144,8 +144,13 @@ func (a *applier) unstated(o *object, p mxf.Property) []mxf.Property {
 // hides reports whether the document's writer may not have known a property, so that its absence is no removal.
 func (a *applier) hides(class *dict.Class, p mxf.Property) bool {
 	def := a.old.model.Stored(class, p)
-	if def == nil || !a.bare {
-		return def == nil && a.blind
+	switch {
+	case def == nil:
+		return a.blind
+	case a.predates(def.ID):
+		return true
+	case !a.bare:
+		return false
 	}
 	// regxmllib drops the enumerations whose elements are strings.
 	declared := a.old.model.Type(def.TypeID)
@@ -157,7 +162,7 @@ func (a *applier) hidesSet(s *mxf.Set) bool {
 	if s == nil || a.old.model.Class(s.Key) == nil {
 		return a.blind && !a.claimed[s]
 	}
-	return a.bare && !a.claimed[s] && !Builtin().knows(s.Key)
+	return !a.claimed[s] && (a.predates(s.Key) || a.bare && !Builtin().knows(s.Key))
 }
 
 // references returns the value of a property that holds objects.

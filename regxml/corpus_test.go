@@ -19,7 +19,12 @@ import (
 
 func corpusHeader(t testing.TB, name string) *mxf.Header {
 	t.Helper()
-	data := testenv.Read(t, testenv.Shared(t, "corpus"), name)
+	return fileHeader(t, filepath.Join(testenv.Shared(t, "corpus"), name))
+}
+
+func fileHeader(t testing.TB, path string) *mxf.Header {
+	t.Helper()
+	data := testenv.Read(t, path)
 	f, err := mxf.Open(bytes.NewReader(data), int64(len(data)))
 	testenv.Must(t, err)
 	h, err := f.Header()

@@ -2,7 +2,6 @@ package regxml
 
 import (
 	"fmt"
-	"os"
 	"slices"
 	"sync"
 
@@ -18,12 +17,16 @@ type Dictionary struct {
 	added dict.Definitions // on top of the built-in table, unlinked
 }
 
-var builtin = sync.OnceValue(func() *Dictionary { return link(dict.Definitions{}) })
+var builtin = sync.OnceValue(func() *Dictionary { return link() })
 
 // Builtin returns the dictionary that was derived from the SMPTE registers.
 func Builtin() *Dictionary { return builtin() }
 
-func link(added dict.Definitions) *Dictionary {
+func link(sources ...*dict.Definitions) *Dictionary {
+	var added dict.Definitions
+	for _, definitions := range sources {
+		added.Add(definitions)
+	}
 	all := dict.Builtin()
 	all.Add(&added)
 	return &Dictionary{model: dict.NewModel(all), added: added}
@@ -35,31 +38,32 @@ func Load(paths ...string) (*Dictionary, error) {
 	if len(paths) == 0 {
 		return Builtin(), nil
 	}
-	var added dict.Definitions
-	files := make([]dict.Definitions, len(paths)) // what the paths that are files define
+	sources, isRegisters := make([]*dict.Definitions, len(paths)), make([]bool, len(paths))
 	for i, path := range paths {
-		info, err := os.Stat(path)
-		if err != nil {
+		var err error
+		if sources[i], isRegisters[i], err = dict.Read(path); err != nil {
 			return nil, err
 		}
-		read := dict.ReadRegisters
-		if !info.IsDir() {
-			read = readMetaDictionary
+		for def := range sources[i].All() {
+			def.Vendor = !isRegisters[i] && !isBaseline(def)
 		}
-		definitions, err := read(path)
-		if err != nil {
-			return nil, err
-		}
-		if !info.IsDir() {
-			files[i] = *definitions
-		}
-		added.Add(definitions)
 	}
-	d := link(added)
-	// Registers are known to hold loose ends. In a meta dictionary, one is a mistake to report.
-	for i, definitions := range files {
+	d := link(sources...)
+	// Registers are known to hold loose ends. One must not displace a built-in definition that works.
+	displaces := func(def *dict.Definition) bool { return !d.knows(def.ID) && Builtin().knows(def.ID) }
+	lost := false
+	for i, definitions := range sources {
+		if isRegisters[i] && definitions.DeleteFunc(displaces) {
+			lost = true
+		}
+	}
+	if lost {
+		d = link(sources...)
+	}
+	// In a meta dictionary, a loose end is a mistake to report.
+	for i, definitions := range sources {
 		for def := range definitions.All() {
-			if !d.knows(def.ID) {
+			if !isRegisters[i] && !d.knows(def.ID) {
 				return nil, fmt.Errorf("%s: %s cannot be used: it rests on a class or type that is missing, circular or not storable in a local set, or another definition has its name", paths[i], def.Symbol)
 			}
 		}
@@ -67,29 +71,19 @@ func Load(paths ...string) (*Dictionary, error) {
 	return d, nil
 }
 
-func readMetaDictionary(path string) (*dict.Definitions, error) {
-	root, err := dict.ParseFile(path)
-	if err != nil {
-		return nil, err
-	}
-	definitions, err := dict.ReadExtension(root)
-	if err != nil {
-		return nil, fmt.Errorf("%s:%w", path, err)
-	}
-	for def := range definitions.All() {
-		def.Vendor = !Builtin().knows(def.ID)
-	}
-	return definitions, nil
+// isBaseline reports whether a document can use a definition without carrying it in its Extensions.
+func isBaseline(def *dict.Definition) bool {
+	own := Builtin().model.Definition(def.ID)
+	return own != nil && (!own.Recent || own.Name() == def.Name())
 }
 
-func (d *Dictionary) knows(id mxf.UL) bool {
-	return d.model.Class(id) != nil || d.model.Type(id) != nil || d.model.Property(nil, id) != nil
-}
+func (d *Dictionary) knows(id mxf.UL) bool { return d.model.Definition(id) != nil }
 
 const maxExtensionDefinitions = 4096
 
 // extendedBy returns d with the definitions that only a document's Extensions hold.
-// Where both define an ID or a name, d's definition stands (ST 2001-1 section 7.4).
+// Where both define an ID or a name, d's definition stands (ST 2001-1 section 7.4), except that
+// a document keeps its own name for what the built-in table has only recently gained.
 func (d *Dictionary) extendedBy(extensions []*xmlio.Element) (*Dictionary, error) {
 	var extra dict.Definitions
 	for _, e := range extensions {
@@ -103,9 +97,10 @@ func (d *Dictionary) extendedBy(extensions []*xmlio.Element) (*Dictionary, error
 		extra.Add(definitions)
 	}
 	m := d.model
-	extra.Classes = slices.DeleteFunc(extra.Classes, func(c dict.Class) bool { return d.knows(c.ID) || m.ClassNamed(c.Name()) != nil })
-	extra.Types = slices.DeleteFunc(extra.Types, func(t dict.Type) bool { return d.knows(t.ID) || m.TypeNamed(t.Name()) != nil })
-	extra.Properties = slices.DeleteFunc(extra.Properties, func(p dict.Property) bool { return d.knows(p.ID) || m.PropertyNamed(nil, p.Name()) != nil })
+	settled := func(id mxf.UL) bool { return d.knows(id) && !isRecent(id) }
+	extra.Classes = slices.DeleteFunc(extra.Classes, func(c dict.Class) bool { return settled(c.ID) || m.ClassNamed(c.Name()) != nil })
+	extra.Types = slices.DeleteFunc(extra.Types, func(t dict.Type) bool { return settled(t.ID) || m.TypeNamed(t.Name()) != nil })
+	extra.Properties = slices.DeleteFunc(extra.Properties, func(p dict.Property) bool { return settled(p.ID) || m.PropertyNamed(nil, p.Name()) != nil })
 	extra.Labels = slices.DeleteFunc(extra.Labels, func(l dict.Label) bool {
 		_, named := m.LabelNamed(l.Symbol)
 		return named || m.Label(l.ID) != ""
@@ -116,10 +111,7 @@ func (d *Dictionary) extendedBy(extensions []*xmlio.Element) (*Dictionary, error
 	case count > maxExtensionDefinitions:
 		return nil, errorAt(extensions[0].Parent, "passes the limit of %d definitions; load them as a dictionary instead", maxExtensionDefinitions)
 	}
-	var added dict.Definitions
-	added.Add(&d.added)
-	added.Add(&extra)
-	return link(added), nil
+	return link(&d.added, &extra), nil
 }
 
 // Symbol returns the symbol of a label or a class, whatever its version byte, and "" if it is unknown.

@@ -132,10 +132,11 @@ func TestLoadNamesWhatIsWrong(t *testing.T) {
 	vendor := string(testenv.Read(t, vendorDictionary))
 	changed := func(old, with string) string { return tempFile(t, "v.xml", replace(t, vendor, old, with)) }
 	for path, want := range map[string]string{
-		filepath.Join(t.TempDir(), "none.xml"):        "none.xml",
-		t.TempDir():                                   "holds no SMPTE register",
-		"testdata/sample.xml":                         "sample.xml:2:1: MXF is not a meta dictionary",
-		changed("<Symbol>Gauge<", "<Symbol>A gauge<"): `v.xml:10:7: Symbol: "A gauge" is not a symbol`,
+		filepath.Join(t.TempDir(), "none.xml"):                                               "none.xml",
+		t.TempDir():                                                                          "holds no SMPTE register",
+		tempFile(t, "Types.xml", "<TypesRegister/>"):                                         "name the folder that holds it",
+		"testdata/sample.xml":                                                                "sample.xml:2:1: MXF is not a meta dictionary",
+		changed("<Symbol>Gauge<", "<Symbol>A gauge<"):                                        `v.xml:10:7: Symbol: "A gauge" is not a symbol`,
 		changed("01040101.01010600.00000000", "01040101.0e7e0101.01000000"):                  "Range cannot be used",
 		changed("027f0101.0d010101.01015900", "027f0101.0e7e0101.01000000"):                  "Gauge cannot be used",
 		changed("<Symbol>Low</Symbol>", "<Symbol>Peak</Symbol>"):                             "Peak cannot be used",

@@ -60,11 +60,15 @@ type outline struct {
 
 	bare  bool // the document is a Preface alone, as other tools write it
 	blind bool // it has no local extension, so it cannot show private metadata
+
+	mayBeOlder bool            // it is blind, and its writer may not have known the recent definitions
+	spelled    map[mxf.UL]bool // the classes and properties that it calls by name
 }
 
 // readOutline reads rule 2, or a bare Preface.
-func readOutline(model *dict.Model, root *xmlio.Element) (*outline, error) {
-	o := &outline{model: model, uids: map[string][]*object{}, bare: root.Name.Local != "MXF", blind: true}
+func readOutline(model *dict.Model, document *xmlio.Document) (*outline, error) {
+	root := document.Root
+	o := &outline{model: model, uids: map[string][]*object{}, spelled: map[mxf.UL]bool{}, bare: root.Name.Local != "MXF", blind: true}
 	parts := []*xmlio.Element{root}
 	if !o.bare {
 		if err := holdsOnlyElements(root); err != nil {
@@ -77,6 +81,7 @@ func readOutline(model *dict.Model, root *xmlio.Element) (*outline, error) {
 			o.blind, o.tags = false, localTags(e)
 		}
 	}
+	o.mayBeOlder = o.blind && mayLackRecent(document)
 	var err error
 	for _, e := range parts {
 		switch {
@@ -147,11 +152,13 @@ func (o *outline) object(e *xmlio.Element, of *dict.Class, depth int) (*object, 
 	obj := &object{element: e, class: o.model.ClassNamed(e.Name)}
 	switch {
 	case obj.class != nil:
+		o.note(&obj.class.Definition)
 		if obj.key = obj.class.ID; obj.key.IsLabel() {
 			obj.key[5] = localSetCoding
 		}
 	case parsePrivateName(obj.key[:], e, setName):
 		obj.class = o.model.Class(obj.key)
+		obj.absent = unmarked(obj.class)
 	default:
 		return nil, o.unknownClass(e, of)
 	}
@@ -185,6 +192,7 @@ func (o *outline) item(obj *object, e *xmlio.Element, depth int) (err error) {
 	if def == nil {
 		return o.unknownProperty(e, obj.class)
 	}
+	o.note(&def.Definition)
 	it := newItem(e, def)
 	digits, hasBytes := e.Attr(bytesName)
 	switch {

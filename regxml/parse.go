@@ -218,7 +218,8 @@ func (p *parser) record(e *xmlio.Element, t *dict.Type, old []byte, order byteOr
 
 // element reads one element of an array. It may be named after the declared type or after what that renames.
 func (p *parser) element(e *xmlio.Element, array *dict.Type, old []byte, order byteOrder) ([]byte, error) {
-	if e.Name.Local != array.Base.Symbol && e.Name.Local != p.model.Type(array.BaseID).Symbol {
+	names := func(t *dict.Type) bool { return e.Name.Local == t.Symbol || p.model.TypeNamed(e.Name) == t }
+	if !names(array.Base) && !names(p.model.Type(array.BaseID)) {
 		return nil, errorAt(e, "%s holds %s elements", e.Parent.Name.Local, array.Base.QName)
 	}
 	old, rest := cutElement(array, old)

@@ -7,6 +7,7 @@ import (
 	"encoding/hex"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/google/uuid"
@@ -20,6 +21,7 @@ type Definition struct {
 	Space  string // the namespace, which is also the scheme's URI
 	Symbol string
 	Vendor bool // from a meta dictionary, and not part of the baseline
+	Recent bool // in the built-in table, but not in its oldest registers, with which documents have been written
 
 	// Set by NewModel.
 	Scheme *Scheme
@@ -128,6 +130,15 @@ func (d *Definitions) Add(newer *Definitions) {
 		}
 		d.Prefixes[space] = prefix
 	}
+}
+
+// DeleteFunc removes the classes, properties and types for which del is true, and reports whether there were any.
+func (d *Definitions) DeleteFunc(del func(*Definition) bool) bool {
+	before := len(d.Classes) + len(d.Properties) + len(d.Types)
+	d.Classes = slices.DeleteFunc(d.Classes, func(c Class) bool { return del(&c.Definition) })
+	d.Properties = slices.DeleteFunc(d.Properties, func(p Property) bool { return del(&p.Definition) })
+	d.Types = slices.DeleteFunc(d.Types, func(t Type) bool { return del(&t.Definition) })
+	return len(d.Classes)+len(d.Properties)+len(d.Types) < before
 }
 
 // ParseDotted reads a URN made of a prefix and groups of four bytes into dst, in any letter case.

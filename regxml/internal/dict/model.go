@@ -16,6 +16,7 @@ const FirstDynamicTag = 0x8000
 //
 // It leaves out what it could not map in both directions: a definition that rests on a
 // missing or circular one, and one whose name a later definition took for another ID.
+// A definition that a later one renamed is still found by its former name.
 type Model struct {
 	Schemes    []*Scheme
 	Classes    []*Class
@@ -43,10 +44,11 @@ func (d *Definition) Name() xmlio.Name { return xmlio.Name{Space: d.Space, Local
 type index[T defined] struct {
 	byID   map[mxf.UL]T
 	byName map[xmlio.Name]T
+	former map[xmlio.Name]mxf.UL
 }
 
 func newIndex[T defined](size int) index[T] {
-	return index[T]{make(map[mxf.UL]T, size), make(map[xmlio.Name]T, size)}
+	return index[T]{make(map[mxf.UL]T, size), make(map[xmlio.Name]T, size), map[xmlio.Name]mxf.UL{}}
 }
 
 // offer adds a definition, unless a newer one, offered earlier, has its ID or its name.
@@ -54,10 +56,22 @@ func (x index[T]) offer(item T) bool {
 	d := item.definition()
 	_, hasID := x.byID[d.ID.Canonical()]
 	if _, hasName := x.byName[d.Name()]; hasID || hasName {
+		if !hasName {
+			x.former[d.Name()] = d.ID.Canonical()
+		}
 		return false
 	}
 	x.byID[d.ID.Canonical()], x.byName[d.Name()] = item, item
 	return true
+}
+
+func (x index[T]) named(name xmlio.Name) T {
+	if id, ok := x.former[name]; ok {
+		if _, taken := x.byName[name]; !taken {
+			return x.byID[id]
+		}
+	}
+	return x.byName[name]
 }
 
 func (x index[T]) remove(d *Definition) {
@@ -83,7 +97,7 @@ func NewModel(d *Definitions) *Model {
 	}
 	m.Classes = newest(d.Classes, m.classes.offer)
 	m.linkClasses()
-	m.Types = newest(d.Types, m.types.offer)
+	m.Types = newest(d.Types, m.offerType)
 	m.linkProperties(d.Properties)
 	for _, l := range d.Labels {
 		m.labels[l.ID.Canonical()] = l.Symbol
@@ -126,6 +140,18 @@ func newest[T any](all []T, offer func(*T) bool) []*T {
 	return taken
 }
 
+// offerType leaves a newer enumeration the names that it has dropped. They come last, so a value shows its newer name.
+func (m *Model) offerType(t *Type) bool {
+	if newer := m.Type(t.ID); newer != nil && newer.Kind == KindEnumeration && t.Kind == KindEnumeration {
+		for _, f := range t.Facets {
+			if !slices.ContainsFunc(newer.Facets, func(g Facet) bool { return g.Name == f.Name }) {
+				newer.Facets = append(slices.Clip(newer.Facets), f)
+			}
+		}
+	}
+	return m.types.offer(t)
+}
+
 // maxNesting bounds chains of parent classes, and of types within types.
 const maxNesting = 24
 
@@ -154,6 +180,9 @@ func (m *Model) linkProperties(all []Property) {
 		}
 		newer, named := m.properties.byID[p.ID.Canonical()], m.properties.byName[p.Name()]
 		if named != nil && !named.ID.Is(p.ID) || newer != nil && newer.memberOf(p.Class) != nil {
+			if named == nil {
+				m.properties.former[p.Name()] = p.ID.Canonical()
+			}
 			return false
 		}
 		if newer != nil {
@@ -234,6 +263,20 @@ func (c *Class) Key() *Property {
 	return nil
 }
 
+// Definition returns the class, type or property with an ID, or nil.
+func (m *Model) Definition(id mxf.UL) *Definition {
+	if c := m.Class(id); c != nil {
+		return &c.Definition
+	}
+	if t := m.Type(id); t != nil {
+		return &t.Definition
+	}
+	if p := m.Property(nil, id); p != nil {
+		return &p.Definition
+	}
+	return nil
+}
+
 // Class returns the class that a set's key names, or nil.
 func (m *Model) Class(id mxf.UL) *Class { return m.classes.byID[id.Canonical()] }
 
@@ -260,14 +303,14 @@ func (m *Model) Stored(c *Class, p mxf.Property) *Property {
 }
 
 // ClassNamed returns a class, or nil.
-func (m *Model) ClassNamed(name xmlio.Name) *Class { return m.classes.byName[name] }
+func (m *Model) ClassNamed(name xmlio.Name) *Class { return m.classes.named(name) }
 
 // TypeNamed returns a type, or nil.
-func (m *Model) TypeNamed(name xmlio.Name) *Type { return m.types.byName[name] }
+func (m *Model) TypeNamed(name xmlio.Name) *Type { return m.types.named(name) }
 
 // PropertyNamed is Property for a name.
 func (m *Model) PropertyNamed(c *Class, name xmlio.Name) *Property {
-	if p := m.properties.byName[name]; p != nil {
+	if p := m.properties.named(name); p != nil {
 		return m.Property(c, p.ID)
 	}
 	return nil
