@@ -8,6 +8,7 @@ import (
 
 	. "github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/rules"
+	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/internal/testenv"
 )
 
@@ -89,4 +90,15 @@ func TestTwoFilesWithOneIdAreNotAdopted(t *testing.T) {
 	tracks[1].Facts.ID = tracks[0].Facts.ID
 	_, err := rules.JudgeAdoption(tracks, DCP, cplName, synthesize(t, tracks, DCP).CPL, Policy{})
 	refused(t, err, "sound.mxf has the same Id")
+}
+
+func TestWhatTheFilesForceDoesNotStopAnAdoption(t *testing.T) {
+	short := []Track{standIn("picture.mxf", structural.Picture, 12)}
+	s := adoptedSite(t, short, DCP, Policy{}, `short`, `test`)
+	contains(t, s.findings(rules.Error), "MainPicture lasts less than one second")
+
+	saved := rewrite(t, synthesize(t, pictureAndSound(), DCP).CPL, `^`, "\n\n", `<Duration>48`, `<Duration>12`)
+	_, err := rules.JudgeAdoption(pictureAndSound(), DCP, cplName, saved, Policy{})
+	refused(t, err, "cpl/one-second")
+	refusedAt(t, err, saved, "<MainPicture>")
 }

@@ -17,7 +17,7 @@ func (r *revision) follow(clips []Clip, file *Track, earlier ...Repeated) error 
 		r.followLength(c, file)
 		r.draft(c.List).followLanguage(c, file)
 		for _, was := range earlier {
-			r.draft(c.List).followRepeated(c, was, file.Repeated())
+			r.draft(c.List).followRepeated(c, was, RepeatedOf(file.Facts))
 		}
 		if descriptor == nil {
 			continue

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/internal/xmlio"
 )
 
@@ -17,8 +18,9 @@ type Repeated struct {
 	AspectRatio [2]int64 `json:"aspectRatio"`
 }
 
-// Repeated returns the values as the track has them.
-func (t Track) Repeated() Repeated {
+// RepeatedOf returns the values as a file has them.
+func RepeatedOf(facts structural.Facts) Repeated {
+	t := Track{Facts: facts}
 	rate, aspect := t.FrameRate(), t.AspectRatio()
 	return Repeated{t.Facts.Timecode, [2]int64{rate.num, rate.den}, [2]int64{aspect.num, aspect.den}}
 }

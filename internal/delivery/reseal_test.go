@@ -332,3 +332,88 @@ func TestOtherHashAlgorithmsAreNeverTakenForSHA1(t *testing.T) {
 		t.Errorf("Reseal = %d files, %q", len(files), skipped)
 	}
 }
+
+func TestTheAssetMapFollowsWhatASavedPKLAddsAndDrops(t *testing.T) {
+	spare := standIn("spare.mxf", structural.Sound, 30)
+	s := packagedSite(t, append(pictureAndSound(), spare), DCP)
+	pkl, assetMap := s.read(pklName), values(t, s.read(assetMapName), "Path")
+	const last = `(.*)<Asset>.*</Asset>`
+	s.reseal(Policy{}, s.save(pklName, last, `$1`))
+	if got := values(t, s.read(assetMapName), "Path"); !slices.Equal(got, assetMap[:4]) || len(s.glob("spare.mxf")) != 1 {
+		t.Errorf("the asset map has %q", got)
+	}
+	s.sound()
+	refused(t, vet(s.load(), s.save(pklName, last, `$1`), Policy{}), "sound.mxf is in no packing list", "assetmap/vouched")
+
+	s.reseal(Policy{}, s.save(pklName, `</AssetList>`, string(rewrite(t, pkl, `.*(<Asset>.*</AssetList>).*`, `$1`))))
+	if got := values(t, s.read(assetMapName), "Path"); !slices.Equal(got, assetMap) {
+		t.Errorf("the asset map has %q", got)
+	}
+	s.sound()
+}
+
+func TestRepeatedValuesFollowOnlyWhereTheyAgreed(t *testing.T) {
+	timecode := func(address string) []string {
+		return []string{`</EssenceDescriptorList>`, `$0<CompositionTimecode><TimecodeDropFrame>0</TimecodeDropFrame><TimecodeRate>24</TimecodeRate>` +
+			`<TimecodeStartAddress>` + address + `</TimecodeStartAddress></CompositionTimecode>`}
+	}
+	later := func(f *structural.Facts) { f.Timecode = "10:00:00:00" }
+	wider := func(f *structural.Facts) { f.AspectRatio = structural.Rational{Num: 239, Den: 100} }
+	for _, test := range []struct {
+		flavor        Flavor
+		cpl           []string
+		file          string
+		change        func(*structural.Facts)
+		element, want string
+	}{
+		{IMF, timecode("01:00:00.00"), "picture.mxf", later, "TimecodeStartAddress", "10:00:00.00"},
+		{IMF, timecode("00:59:50:00"), "picture.mxf", later, "TimecodeStartAddress", "00:59:50:00"},
+		{IMF, timecode("01:00:00:00"), "sound.mxf", later, "TimecodeStartAddress", "01:00:00:00"},
+		{IMF, timecode("01:00:00:00"), "picture.mxf", func(f *structural.Facts) { f.Timecode = "01:00:00;00" }, "TimecodeDropFrame", "true"},
+		{DCP, []string{`1998 1080`, `185 100`}, "picture.mxf", wider, "ScreenAspectRatio", "239 100"},
+		{DCP, []string{`1998 1080`, `185 100`}, "picture.mxf", later, "ScreenAspectRatio", "185 100"},
+		{DCP, []string{`1998 1080`, `4 3`}, "picture.mxf", wider, "ScreenAspectRatio", "4 3"},
+		{DCP, nil, "picture.mxf", func(f *structural.Facts) { f.SampleRate.Num = 48 }, "FrameRate", "48 1"},
+		{DCP, []string{`<Language>en</Language>`, ``}, "text.mxf", func(f *structural.Facts) { f.Language = "fr" }, "Language", "fr"},
+	} {
+		tracks := append(pictureAndSound(), standIn("text.mxf", structural.TimedText, 48))
+		tracks[0].Facts.Timecode, tracks[1].Facts.Timecode = "01:00:00:00", "01:00:00:00"
+		s := packagedSite(t, tracks, test.flavor)
+		s.restore(func(list []byte) []byte {
+			if bytes.Contains(list, []byte("<CompositionPlaylist")) {
+				return rewrite(t, list, test.cpl...)
+			}
+			return list
+		})
+		was, before := s.track(test.file), s.findings(rules.Error)
+		c := s.alter(test.file, func(track *Track) { test.change(&track.Facts) })
+		c.Earlier, c.Describe = []Repeated{RepeatedOf(was.Facts)}, func(string) (Track, error) { return was, nil }
+		s.reseal(Policy{}, c)
+		if got := values(t, s.read(cplName), test.element); !slices.Equal(got, []string{test.want}) {
+			t.Errorf("with %q, %s is %q; want %s", test.cpl, test.element, got, test.want)
+		}
+		if after := s.findings(rules.Error); strings.Count(after, "\n") != strings.Count(before, "\n") {
+			t.Errorf("with %q, the errors were\n%sand are\n%s", test.cpl, before, after)
+		}
+	}
+}
+
+func TestOldErrorsDoNotBlockAnEditThatRewordsThem(t *testing.T) {
+	s := corpusSite(t, "imf/isxd-dolby")
+	testenv.Must(t, vet(s.load(), s.save(s.glob("cpl*")[0], `</ContentTitle>`, ` and more$0`), Policy{}))
+	testenv.Must(t, vet(s.load(), s.save(s.glob("pkl*")[0], `</Issuer>`, ` and more$0`), Policy{}))
+
+	s = packagedSite(t, pictureAndSound(), DCP)
+	s.edit(cplName, `<Hash>[^<]+`, `<Hash>`+Hash{1}.String())
+	testenv.Must(t, vet(s.load(), s.alter("picture.mxf", nil), Policy{}))
+}
+
+func TestAnEditOfATrackFileReadsNoOther(t *testing.T) {
+	s := packagedSite(t, pictureAndSound(), IMF)
+	was, read := s.track("sound.mxf"), []string{}
+	c := s.alter("sound.mxf", speaks("de"))
+	c.Describe = func(name string) (Track, error) { read = append(read, name); return was, nil }
+	if testenv.Must(t, vet(s.load(), c, Policy{})); !slices.Equal(read, []string{"sound.mxf"}) {
+		t.Errorf("read %q", read)
+	}
+}

@@ -196,6 +196,10 @@ func (r *revision) finishPackingList(l *List) error {
 	if final == nil || r.next.assetMap == nil {
 		return err
 	}
+	if r.saved(l) {
+		r.mapAdded(l)
+		r.unmapDropped(stored)
+	}
 	for _, known := range r.next.ids[l.Path] {
 		r.renumber(known, id)
 		for _, asset := range r.next.mapped[known] {

@@ -27,7 +27,7 @@ func (l *Lists) Follow(e *mxffile.Edited) error {
 				if pkg == nil || i > 0 && before == now {
 					continue
 				}
-				change := delivery.Change{Path: track.Path, Track: &track, OldHash: before.Hash, OldSize: before.Size, Hash: now.Hash, Size: now.Size}
+				change := delivery.Change{Path: track.Path, Track: &track, OldHash: before.Hash, OldSize: before.Size, Hash: now.Hash, Size: now.Size, Earlier: e.Earlier}
 				more, left, err := pkg.Reseal([]delivery.Change{change}, l.files.Policy, time.Now())
 				if err != nil {
 					return nil, err

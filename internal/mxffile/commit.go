@@ -38,6 +38,11 @@ func (f *File) stamp(old, edited *mxf.Header) {
 
 func (f *File) isListed() bool { return len(f.set.Catalog.Holders(f.Path())) > 0 }
 
+// unsealing returns the record that says that the stored file is about to change under its lists.
+func (f *File) unsealing() *journal.Record {
+	return unsealedRecord(delivery.RepeatedOf(f.docs().Stored.Facts))
+}
+
 // vet asks whether the lists could follow the file, were that to have the header metadata h.
 func (f *File) vet(h *mxf.Header, by *source.User) error {
 	if f.isNew() || !f.isListed() {
@@ -90,7 +95,7 @@ func (f *File) patchAs(documents []string, plan *mxf.Plan, records ...*journal.R
 	}
 	records = append(records, &journal.Record{Kind: recordHeaderDone})
 	if len(writes) > 0 && f.isListed() {
-		records = append(records, &journal.Record{Kind: recordUnsealed})
+		records = append(records, f.unsealing())
 	}
 	if err := p.log.Patch(writes, f.clock.nextFileTime(), records...); err != nil {
 		Conclude(receipt, false, err)
@@ -246,7 +251,7 @@ func (f *File) install(j *job, listed bool, mtime time.Time) error {
 			// A file that takes the place of another, missing or not, takes over its entry.
 			p.baselines = []catalog.Seal{f.set.Catalog.Listed(f.Path())}
 		}
-		records = p.unsealedRecords()
+		records = append(p.unsealedRecords(), f.unsealing())
 	}
 	if err := j.built.Finish(mtime); err != nil {
 		return err

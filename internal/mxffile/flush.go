@@ -38,6 +38,8 @@ type Edited struct {
 	Track delivery.Track // as it is now
 	// Baselines are what the lists may rightly say of it, the oldest first.
 	Baselines []catalog.Seal
+	// Earlier are the values that the lists may have taken from it.
+	Earlier []delivery.Repeated
 	// OldID is the Id that the lists know it by, if it has been given another.
 	OldID uuid.UUID
 	// Change is where the lists are recorded as they follow.
@@ -194,7 +196,7 @@ func (f *File) edited() (*Edited, error) {
 				return nil, err
 			}
 		}
-		return &Edited{f, track, slices.Clone(p.baselines), p.renumbered, f.change(), p, p.patches}, nil
+		return &Edited{f, track, slices.Clone(p.baselines), slices.Clone(p.earlier), p.renumbered, f.change(), p, p.patches}, nil
 	}
 	return nil, nil
 }

@@ -1,12 +1,15 @@
 package mxffile
 
 import (
+	"encoding/json"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/google/uuid"
 
 	"github.com/mxffs/mxffs/internal/catalog"
+	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/document"
 	"github.com/mxffs/mxffs/internal/history"
 	"github.com/mxffs/mxffs/internal/journal"
@@ -36,6 +39,7 @@ type pending struct {
 	// baselines are what the lists may rightly say of the file: its hash before the saves, and any that a reseal may have written since.
 	baselines  []catalog.Seal
 	renumbered uuid.UUID
+	earlier    []delivery.Repeated // what the file has said since the lists last followed it
 
 	unwritten bool   // the journal has patches that the file may lack
 	patches   int    // counts them, so that a hash can tell if it is out of date
@@ -97,6 +101,9 @@ func (p *pending) apply(r journal.Record) error {
 		}
 	case recordUnsealed:
 		p.unsealed = true
+		if was := (delivery.Repeated{}); json.Unmarshal(r.Data, &was) == nil && !slices.Contains(p.earlier, was) {
+			p.earlier = append(p.earlier, was)
+		}
 	case recordBaseline:
 		s := catalog.Seal{Size: int64(r.Key)}
 		copy(s.Hash[:], r.Data)
@@ -145,6 +152,11 @@ func baselineRecord(s catalog.Seal) *journal.Record {
 	return &journal.Record{Kind: recordBaseline, Key: uint64(s.Size), Data: s.Hash[:]}
 }
 
+func unsealedRecord(was delivery.Repeated) *journal.Record {
+	data, _ := json.Marshal(was) // text and integers cannot fail
+	return &journal.Record{Kind: recordUnsealed, Data: data}
+}
+
 func renumberedRecord(old uuid.UUID) *journal.Record {
 	return &journal.Record{Kind: recordRenumbered, Data: old[:]}
 }
@@ -152,6 +164,9 @@ func renumberedRecord(old uuid.UUID) *journal.Record {
 // unsealedRecords returns the records that say that the lists have yet to follow the file.
 func (p *pending) unsealedRecords() []*journal.Record {
 	records := []*journal.Record{{Kind: recordUnsealed}}
+	for _, was := range p.earlier {
+		records = append(records, unsealedRecord(was))
+	}
 	for _, s := range p.baselines {
 		records = append(records, baselineRecord(s))
 	}

@@ -143,7 +143,7 @@ func (f *File) replace(j *job, c Copy, info source.Info) (err error) {
 	}
 	if listed && info.Size == f.version.Size {
 		// The present journal may fit the copy too, and then recovery takes that one.
-		if err := p.commit(&journal.Record{Kind: recordUnsealed}, baselineRecord(f.set.Catalog.Listed(f.Path()))); err != nil {
+		if err := p.commit(f.unsealing(), baselineRecord(f.set.Catalog.Listed(f.Path()))); err != nil {
 			return err
 		}
 	}

@@ -23,7 +23,7 @@ var assetMapRules = []packageRule{
 	{Rule{"assetmap/packing-list", Error, "ST 429-9", "Each packing list is in the asset map, and marked as one",
 		"give it an Asset with <PackingList>true</PackingList>"}, eachList(isPackingList, packingListIsMapped)},
 	{Rule{"assetmap/vouched", Error, "ST 429-8 section 6", "Each asset is in a packing list",
-		"add and remove assets by saving the PKL, which the asset map follows"}, eachList(isAssetMap, eachAsset(assetIsVouched))},
+		"list it in the PKL, or drop it there once no CPL plays it; the asset map follows the PKL"}, eachList(isAssetMap, eachAsset(assetIsVouched))},
 }
 
 // eachChunk returns a check of each asset that is one file. Its name is "" if the path leads out of the package.

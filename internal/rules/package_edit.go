@@ -70,7 +70,7 @@ func (e *listEdit) describe(p *delivery.Package, was, is *pack) {
 	if e.Describe != nil {
 		if track, err := e.Describe(e.Path); err == nil {
 			track.Path = now.Path
-			e.was, before, e.Earlier = track, track, []delivery.Repeated{track.Repeated()}
+			e.was, before, e.Earlier = track, track, []delivery.Repeated{delivery.RepeatedOf(track.Facts)}
 		}
 	}
 	for _, id := range p.IDsOf(e.Change) {
@@ -218,8 +218,13 @@ func keepsSeals(k *pack) {
 func keepsListedSeal(r page, asset *xmlio.Element) {
 	id := delivery.IDOf(asset.Child("Id"))
 	stated, ok := delivery.Entry{Element: asset, List: r.list}.Seal()
-	if playlist := r.ListAt(r.PathOf(id)); !ok || playlist != nil && delivery.SealOf(playlist.Data) == stated {
+	playlist := cmp.Or(r.ListAt(r.PathOf(id)), r.edit.After.ListAt(r.edit.After.PathOf(id)))
+	if !ok || playlist != nil && delivery.SealOf(playlist.Data) == stated {
 		return
+	}
+	if playlist != nil && len(r.Entries(id)) == 0 {
+		actual := delivery.SealOf(playlist.Data)
+		r.at(asset.Child("Hash")).report("the Hash and Size of %s are %s and %d", playlist.Path, actual.Hash, actual.Size)
 	}
 	for _, e := range r.Entries(id) {
 		if listed, ok := e.Seal(); ok && listed != stated && (e.List.Path == r.list.Path || len(r.Entries(id)) == 1) {
