@@ -15,7 +15,6 @@ var (
 
 // The properties that are held against the essence, or against each other.
 var (
-	ObjectClass                   = Field{"ObjectClass", 0x0101, Label("060e2b34.01010102.06010104.01010000")}
 	PictureCompression            = Field{"PictureCompression", 0x3201, Label("060e2b34.01010102.04010601.00000000")}
 	FrameLayout                   = Field{"FrameLayout", 0x320c, Label("060e2b34.01010101.04010301.04000000")}
 	SampledWidth                  = Field{"SampledWidth", 0x3205, Label("060e2b34.01010101.04010501.08000000")}

@@ -26,6 +26,8 @@ type Element struct {
 	mxf.KLV
 	// Only tells that the file holds no other element. It is then a whole clip or a single frame, whatever its key says.
 	Only bool
+	// Units is how many edit units the index gives an only element of PCM, at the Essence's Rate, or zero.
+	Units int64
 
 	// At most one of these is set, and none if the coding is unknown or, like PCM, has no header.
 	Picture *Picture
@@ -64,13 +66,13 @@ func Read(f *mxf.File, r io.ReaderAt) (*Essence, error) {
 			e.Elements = append(e.Elements, Element{KLV: k})
 		}
 	}
-	for i := range e.Elements {
-		if err := e.Elements[i].readHead(r); err != nil {
+	if len(e.Elements) == 1 {
+		if err := e.Elements[0].measure(f); err != nil {
 			return nil, err
 		}
 	}
-	if len(e.Elements) == 1 {
-		if e.Elements[0].Only, err = holdsOneElement(f); err != nil {
+	for i := range e.Elements {
+		if err := e.Elements[i].readHead(r); err != nil {
 			return nil, err
 		}
 	}
@@ -87,11 +89,21 @@ func (e *Element) readHead(r io.ReaderAt) (err error) {
 		e.AES3 = aes3(head, e.Length)
 	case isPicture(e.Key):
 		head, err = read(r, e.KLV, 0, pictureHead)
-		if e.Picture = picture(head); e.Picture != nil && e.Picture.Codestream != nil && e.Type() == JPEG2000Frame {
+		// An only element may be a clip, in which the second codestream is the next frame.
+		if e.Picture = picture(head); e.Picture != nil && e.Picture.Codestream != nil && e.Type() == JPEG2000Frame && !e.Only {
 			e.Picture.Codestream.Count, err = e.Picture.Codestream.count(r, e.KLV)
 		}
 	}
 	return err
+}
+
+func (e *Element) measure(f *mxf.File) (err error) {
+	if e.Only, err = holdsOneElement(f); !e.Only || !e.IsPCM() {
+		return err
+	}
+	units, err := f.IndexedUnits()
+	e.Units = max(0, units)
+	return unlessDamage(err)
 }
 
 // holdsOneElement looks no further than a few packets.
