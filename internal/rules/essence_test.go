@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"bytes"
 	"encoding/hex"
 	"regexp"
 	"slices"
@@ -191,6 +192,72 @@ func TestTheLabelOfEachIMFProfileIsTheRegisters(t *testing.T) {
 		rsiz := int64(profile<<8 | sublevel<<4 | level)
 		if got := jpeg2000Label(rsiz); hex.EncodeToString(got[:]) != string(e[5]) {
 			t.Errorf("Rsiz %#x has the label %x, not %s", rsiz, got, e[5])
+		}
+	}
+}
+
+func TestNoCodingFieldOfARealFileChangesAndEachErrorCanBeRepaired(t *testing.T) {
+	errors := 0
+	everyFile(t, func(t *testing.T, f File) {
+		f.Units = nil
+		own := newFile(f)
+		for _, track := range own.described() {
+			for _, s := range append(own.Many(track.descriptor, structural.SubDescriptors), track.descriptor) {
+				for _, field := range codingFields {
+					value := bytes.Clone(field.Bytes(s))
+					if len(value) == 0 || field == structural.ContainerFormat { // which the Preface repeats
+						continue
+					}
+					wrong := f
+					wrong.Header = f.Header.Clone()
+					value[len(value)-1] ^= 0x41
+					field.Put(structural.NewGraph(wrong.Header).Twin(s), value)
+					if _, err := JudgeHeader(f, wrong); err == nil {
+						t.Errorf("a change of %s is accepted", field.Symbol)
+					}
+					// Going back to a value that drew a warning is no repair.
+					if _, found := Verdict(nil, essenceFindings(wrong)); found != nil && essenceFindings(f) == nil {
+						errors++
+						if _, err := JudgeHeader(wrong, f); err != nil {
+							t.Errorf("%v; the repair is refused: %v", found, err)
+						}
+					}
+				}
+			}
+		}
+	})
+	if errors == 0 {
+		t.Error("no change was an error")
+	}
+}
+
+func TestJPEG2000IsDescribedByTheFieldsInAnElement(t *testing.T) {
+	const i1, i2, p1 = " ContainerFormat=" + aLabel + "0d010301.020c0300", " ContainerFormat=" + aLabel + "0d010301.020c0400", ""
+	for _, c := range []struct {
+		count      int
+		edit, want string
+	}{
+		{1, "FrameLayout=SeparateFields" + i1, ""},
+		{1, "FrameLayout=SeparateFields" + i2, "essence/container"},
+		{0, "FrameLayout=SeparateFields" + i2, ""},
+		{2, "FrameLayout=SeparateFields" + i2, ""},
+		{2, "FrameLayout=SeparateFields" + p1, "essence/container"},
+		{2, "FrameLayout=SeparateFields StoredHeight=2160" + i2, "picture/stored-size"},
+		{2, i2, "picture/frame-layout"},
+	} {
+		f := edited(t, fileOf(t, given(t, "picture.mxf")), settings(c.edit)...)
+		f.Essence.Elements[0].Picture.Codestream.Count = c.count
+		if found := essenceFindings(f); strings.Join(names(found), " ") != c.want {
+			t.Errorf("%d codestreams with %s: %v", c.count, c.edit, found)
+		}
+	}
+}
+
+func TestTheLabelOfAnyFrameCanBecomeThatOfProgressiveFramesOutsideCinema(t *testing.T) {
+	for name, accepted := range map[string]bool{"corpus/single/video2.mxf": true, cinemaPicture: false} {
+		f := fileOf(t, given(t, name))
+		if _, err := JudgeHeader(f, edited(t, f, `0d010301\.020c0100`, "0d010301.020c0600")); (err == nil) != accepted {
+			t.Errorf("%s: %v", name, err)
 		}
 	}
 }

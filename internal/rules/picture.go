@@ -114,8 +114,10 @@ func (t described) heights(layout int64) extent {
 		}
 	}
 	switch layout {
-	case fullFrame, mixedFields:
+	case fullFrame:
 		return frame
+	case mixedFields: // Files for Avid may have a field's height here.
+		return frame.or(extent{habitual: field.exact})
 	case separateFields:
 		return field
 	}

@@ -138,7 +138,7 @@ func checkJ2CLayout(f *file, sub *mxf.Set, t described) {
 		if _, same := layoutOf(structural.PixelLayout.Bytes(t.descriptor)); slices.Equal(same, depths) {
 			f.blame(t.descriptor, structural.PixelLayout)
 		}
-	case codes == names:
+	case codes == names && len(bytes.TrimRight(structural.J2CLayout.Bytes(sub), "\x00")) == 2*len(codes):
 		f.vouch(sub, structural.J2CLayout)
 	}
 }
