@@ -27,15 +27,15 @@ type Catalog struct {
 	disk    *journal.Disk
 	folders *lru.Cache[string, *folder]
 	touches atomic.Uint64
+	survey  *survey // nil for a source that cannot be changed
 }
 
 // A folder is what is known of one folder's lists.
 type folder struct {
 	mu       sync.Mutex // guards all below
 	checked  time.Time
-	searched time.Time               // until when a search that found no packing list is trusted
-	sources  map[string]source.State // the folder itself, and the files that pkg was read from
-	racy     bool                    // one of them was changing as it was read
+	searched time.Time // until when a search that found no packing list is trusted
+	seen     seen      // the folder itself, and the files that pkg was read from
 	pkg      *delivery.Package
 	err      error
 
@@ -44,9 +44,16 @@ type folder struct {
 }
 
 // New returns the catalog of a source. disk is nil for one that has no journals.
-func New(s source.Source, disk *journal.Disk) *Catalog {
+// If only one file of the source is shown, its folder may be anybody's home, and is searched one level deep.
+func New(s source.Source, disk *journal.Disk, oneFile bool) *Catalog {
 	folders, _ := lru.New[string, *folder](maxFolders) // it fails only for a size below one
-	return &Catalog{source: s, disk: disk, folders: folders}
+	c := &Catalog{source: s, disk: disk, folders: folders}
+	if disk != nil {
+		if c.survey = (&survey{folder: disk.Folder, depth: -1}); oneFile {
+			c.survey.depth = 1
+		}
+	}
+	return c
 }
 
 func (c *Catalog) folder(dir string) *folder {
@@ -69,15 +76,20 @@ func (c *Catalog) Touch(dir string) {
 			f.checked, f.journalChecked, f.searched = time.Time{}, time.Time{}, time.Time{}
 			f.mu.Unlock()
 		}
+		if c.survey != nil {
+			c.survey.touch(dir)
+		}
 		if dir == "." {
 			return
 		}
 	}
 }
 
-// Reset forgets everything.
+// Reset makes the next use of any folder look at the source.
 func (c *Catalog) Reset() {
-	c.folders.Purge()
+	if c.folders.Purge(); c.survey != nil {
+		c.survey.reset()
+	}
 	c.touches.Add(1)
 }
 
@@ -104,37 +116,18 @@ func (c *Catalog) Package(dir string) (*delivery.Package, error) {
 }
 
 func (c *Catalog) isCurrent(dir string, f *folder) bool {
-	if f.sources == nil || f.err != nil {
-		return false
-	}
 	// Each journal changes the folder, and searching a very large one after each would make saves slow.
-	if f.pkg == nil && time.Now().Before(f.searched) &&
-		!source.Exists(c.source, source.Join(dir, "ASSETMAP.xml")) && !source.Exists(c.source, source.Join(dir, "ASSETMAP")) {
-		return true
-	}
-	current := !f.racy
-	for p, was := range f.sources {
-		current = current && source.StateOf(c.source, p) == was
-	}
-	return current
+	return f.err == nil && (f.pkg == nil && time.Now().Before(f.searched) && !hasAssetMap(c.source, dir) || f.seen.isCurrent(c.source))
 }
 
 func (c *Catalog) read(dir string, f *folder) {
-	const kernelTick, fatTick = 20 * time.Millisecond, 2 * time.Second // the coarsest steps of file times
 	started := time.Now()
-	f.racy, f.sources = false, map[string]source.State{}
 	f.pkg, f.err = c.Load(dir)
 	names := []string{"."}
 	if f.pkg != nil {
 		names = append(names, f.pkg.Sources()...)
 	}
-	for _, name := range names {
-		v, tick := source.StateOf(c.source, path.Join(dir, name)), kernelTick
-		if v.Sample != 0 {
-			tick = fatTick
-		}
-		f.sources[path.Join(dir, name)], f.racy = v, f.racy || v.CTime >= started.Add(-tick).UnixNano()
-	}
+	f.seen = see(c.source, dir, names, started)
 	f.searched = time.Now().Add(min(20*time.Since(started), time.Second))
 }
 

@@ -24,11 +24,12 @@ var (
 
 // shelf returns an empty folder and its catalog.
 func shelf(t *testing.T) (string, *Catalog) {
-	dir := testenv.QuickDir(t)
+	dir := filepath.Join(testenv.QuickDir(t), "around", "shelf")
+	must(t, os.MkdirAll(dir, 0o777))
 	folder, err := source.OpenFolder(dir)
 	must(t, err)
 	t.Cleanup(func() { folder.Close() })
-	return dir, New(folder, &journal.Disk{Folder: folder})
+	return dir, New(folder, &journal.Disk{Folder: folder}, false)
 }
 
 func sampled(t *testing.T, name string) []byte {
@@ -67,24 +68,6 @@ func TestHoldersComeNearestFirst(t *testing.T) {
 	named(t, c.Holders("a/b/isxd.mxf"), "a/b:isxd.mxf", ".:a/b/isxd.mxf")
 	named(t, c.Holders("a/PKL.xml"), "a:PKL.xml")
 	named(t, c.Holders("a/notes.txt"))
-}
-
-func TestASupplementalPackageNamesTheFileThatItPlays(t *testing.T) {
-	dir, c := shelf(t)
-	pack(t, dir, "original")
-	supplement(t, dir, "supplement")
-	supplement(t, dir, "far/away")
-	named(t, c.Naming("original/isxd.mxf", trackID), "original:isxd.mxf", "supplement:")
-	named(t, c.Naming("original/isxd.mxf", uuid.New()), "original:isxd.mxf")
-	named(t, c.Naming("loose/isxd.mxf", trackID))
-}
-
-func TestNobodyBorrowsAFileThatTwoPackagesHold(t *testing.T) {
-	dir, c := shelf(t)
-	pack(t, dir, "original")
-	pack(t, dir, "copy")
-	supplement(t, dir, "supplement")
-	named(t, c.Naming("original/isxd.mxf", trackID), "original:isxd.mxf")
 }
 
 func TestAListedHashIsExpectedOnlyAtTheListedSize(t *testing.T) {

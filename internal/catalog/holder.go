@@ -42,47 +42,15 @@ func (c *Catalog) Holders(p string) (found []Holder) {
 	return found
 }
 
-// Naming returns the packages whose lists name a track file: those that hold it, and supplemental ones that play it.
-func (c *Catalog) Naming(p string, id uuid.UUID) []Holder {
-	holders := c.Holders(p)
-	if len(holders) == 0 {
-		return nil
-	}
-	return append(holders, c.borrowers(holders[0].Dir, id)...)
-}
-
-// borrowers returns the supplemental packages beside owner that play a track file of its.
-// If another package there has the same track file, it is unclear whose they play, and there are none.
-func (c *Catalog) borrowers(owner string, id uuid.UUID) (found []Holder) {
-	if owner == "." {
-		return nil
-	}
-	entries, _ := c.source.ReadDir(path.Dir(owner))
-	for _, e := range entries {
-		dir := source.Join(path.Dir(owner), e.Name)
-		if !e.Type.IsDir() || dir == owner {
-			continue
-		}
-		switch pkg, _ := c.Package(dir); {
-		case pkg == nil:
-		case pkg.Has(id):
-			return nil
-		case pkg.Borrows(id):
-			found = append(found, Holder{Package: pkg, Dir: dir})
-		}
-	}
-	return found
-}
-
 // Seal is what a packing list says of a file.
 type Seal struct {
 	Hash delivery.Hash
 	Size int64
 }
 
-// Listed returns what the nearest packing list says of the file at p, or zero.
+// Listed returns what the nearest packing list says of the file at p, or zero. It asks Naming.
 func (c *Catalog) Listed(p string) Seal {
-	for _, h := range c.Holders(p) {
+	for _, h := range c.Naming(p, uuid.Nil).Followers {
 		if hash, size, ok := h.Listed(h.Path); ok {
 			return Seal{hash, size}
 		}

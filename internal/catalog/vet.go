@@ -1,6 +1,8 @@
 package catalog
 
 import (
+	"fmt"
+	"io/fs"
 	"path"
 
 	"github.com/mxffs/mxffs/internal/delivery"
@@ -22,6 +24,9 @@ func (c *Catalog) MayWrite(dir string, files []delivery.File, by *source.User) e
 	for _, f := range files {
 		if c.disk == nil {
 			break
+		}
+		if p := path.Join(dir, f.Path); c.isLink(p) {
+			return fmt.Errorf("%s would have to change, and is a link, which mxffs does not write through: %w", p, fs.ErrPermission)
 		}
 		if err := c.disk.Folder.MayWrite(path.Join(dir, f.Path), by); err != nil {
 			return err

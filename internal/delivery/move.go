@@ -3,6 +3,8 @@ package delivery
 import (
 	"fmt"
 	"io/fs"
+	"iter"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -12,6 +14,9 @@ import (
 
 // Has reports whether the package itself holds the asset.
 func (p *Package) Has(id uuid.UUID) bool { return p.paths[id] != "" }
+
+// Held returns the Id and path of each asset.
+func (p *Package) Held() iter.Seq2[uuid.UUID, string] { return maps.All(p.paths) }
 
 func isUnder(dir, name string) bool { return name == dir || strings.HasPrefix(name, dir+"/") }
 

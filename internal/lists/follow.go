@@ -19,7 +19,14 @@ func (l *Lists) Follow(e *mxffile.Edited) error {
 	}
 	track := e.Track
 	now := catalog.Seal{Hash: track.Hash, Size: track.Size}
-	for _, h := range l.Catalog.Naming(e.File.Path(), track.Facts.ID) {
+	naming := l.Catalog.Naming(e.File.Path(), track.Facts.ID)
+	for _, why := range naming.Unclear {
+		l.Book.Add(report.Problem{Path: e.File.Path(), Kind: report.Warning, Message: why})
+	}
+	if naming.Unreachable != nil { // it has turned up since the save was judged
+		l.Book.Add(report.Problem{Path: e.File.Path(), Kind: report.Stuck, Message: "the edit is saved, but " + naming.Unreachable.Error()})
+	}
+	for _, h := range naming.Followers {
 		var skipped []string
 		track.Path = h.Path
 		err := l.rewriteIn(e.Change, h.Dir, nil, func(pkg *delivery.Package) (files []delivery.File, err error) {
@@ -52,7 +59,7 @@ func (l *Lists) reportSkipped(p string, now catalog.Seal, skipped []string) {
 		return
 	}
 	kind, lead := report.Warning, ""
-	for _, h := range l.Catalog.Holders(p) {
+	for _, h := range l.Catalog.Naming(p, uuid.Nil).Followers {
 		if hash, size, listed := h.Listed(h.Path); listed && (catalog.Seal{Hash: hash, Size: size}) != now {
 			kind, lead = report.Stuck, "the edit is saved, but the packing list did not follow: "
 		}
@@ -66,7 +73,9 @@ func (l *Lists) reportSkipped(p string, now catalog.Seal, skipped []string) {
 func (l *Lists) FollowNewIDs(edited []*mxffile.Edited) (notes []string, err error) {
 	tracks, order := map[string][]delivery.Renumbered{}, []string{}
 	for _, e := range edited {
-		for _, pkg := range l.Catalog.Naming(e.File.Path(), e.OldID) {
+		naming := l.Catalog.Naming(e.File.Path(), e.OldID)
+		notes = append(notes, naming.Unclear...)
+		for _, pkg := range naming.Followers {
 			track := e.Track
 			// After a crash, a package may have followed already.
 			if track.Path = pkg.Path; !pkg.Has(track.Facts.ID) {

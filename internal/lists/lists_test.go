@@ -32,7 +32,7 @@ func open(t *testing.T, dir string) (*lists.Lists, *mxffile.Set) {
 	folder, err := source.OpenFolder(dir)
 	must(t, err)
 	disk := &journal.Disk{Folder: folder}
-	home := mxffile.Home{Source: folder, Disk: disk, Catalog: catalog.New(folder, disk), Cache: cache.Open(""), Book: report.NewBook(testenv.QuickDir(t), nil)}
+	home := mxffile.Home{Source: folder, Disk: disk, Catalog: catalog.New(folder, disk, false), Cache: cache.Open(""), Book: report.NewBook(testenv.QuickDir(t), nil)}
 	files := mxffile.NewSet(home, mxffile.Options{Settings: document.Settings{Lists: delivery.Auto}, Writable: true, Quiet: time.Hour})
 	t.Cleanup(func() {
 		files.Close()

@@ -33,8 +33,11 @@ func (l *Lists) losing(p string) (found []catalog.Holder) {
 	return found
 }
 
-// vetTarget refuses a rename onto something that is not to be replaced that way.
-func (l *Lists) vetTarget(from, to string, listed bool) error {
+// vetPaths refuses a rename that a package could not follow, or onto something that is not to be replaced that way.
+func (l *Lists) vetPaths(from, to string, listed bool) error {
+	if err := l.Catalog.Pinned(from); err != nil {
+		return err
+	}
 	if l.Disk.IsRespelling(from, to) {
 		return nil
 	}
@@ -72,7 +75,7 @@ func (l *Lists) VetRename(from, to string, by *source.User) error {
 			return err
 		}
 	}
-	return l.vetTarget(from, to, holders != nil)
+	return l.vetPaths(from, to, holders != nil)
 }
 
 // Rename renames an entry of the source, and the asset maps that name it or what is in it follow, all or none.
@@ -83,9 +86,14 @@ func (l *Lists) Rename(from, to string, files []*mxffile.File, by *source.User) 
 	}
 	l.writing.Lock()
 	defer l.writing.Unlock()
-	defer l.Catalog.Reset()
+	if info, err := l.Source.Stat(from); err == nil && info.Mode.IsRegular() {
+		defer l.Catalog.Touch(path.Dir(from))
+		defer l.Catalog.Touch(path.Dir(to))
+	} else {
+		defer l.Catalog.Reset()
+	}
 	holders := l.losing(from)
-	if err := l.vetTarget(from, to, holders != nil); err != nil {
+	if err := l.vetPaths(from, to, holders != nil); err != nil {
 		return err
 	}
 	return l.files.Move(files, from, to, func() (bool, error) {

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/google/uuid"
+
 	"github.com/mxffs/mxffs/internal/catalog"
 	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/history"
@@ -22,7 +24,7 @@ import (
 
 // IsDocument reports whether a real file is a package's list, or an asset other than a track file.
 func (l *Lists) IsDocument(p string, info source.Info) bool {
-	return info.Mode.IsRegular() && info.Size <= source.MaxInMemory && !mxffile.HasName(path.Base(p)) && len(l.Catalog.Holders(p)) > 0
+	return info.Mode.IsRegular() && info.Size <= source.MaxInMemory && !mxffile.HasName(path.Base(p)) && l.Catalog.Naming(p, uuid.Nil).Any()
 }
 
 // Save is a text on its way into a package's document, or into a synthesized list.
@@ -41,7 +43,7 @@ func (l *Lists) Save(p string, s Save) (changed bool, err error) {
 	dir, name := path.Dir(p), path.Base(p)
 	l.Catalog.Touch(dir)
 	old, err := l.Catalog.ReadFile(p)
-	holders := l.Catalog.Holders(p)
+	naming := l.Catalog.Naming(p, uuid.Nil)
 	switch {
 	case errors.Is(err, fs.ErrNotExist) && name == AssetMap && ReadNote(s.Text) != nil && l.Shows(p):
 		return false, report.ErrDerived
@@ -56,8 +58,10 @@ func (l *Lists) Save(p string, s Save) (changed bool, err error) {
 		return false, nil
 	case s.Basis != nil && !bytes.Equal(old, s.Basis) && !delivery.SameButForSeals(old, s.Basis):
 		return false, report.ErrStale
-	case len(holders) > 0:
-		return true, l.saveListed(p, holders, old, s)
+	case naming.Unreachable != nil:
+		return false, naming.Unreachable
+	case naming.Any():
+		return true, l.saveListed(p, naming.Followers, old, s)
 	}
 	if s.DryRun {
 		return true, nil
@@ -103,10 +107,10 @@ func (l *Lists) saveListed(p string, holders []catalog.Holder, old []byte, s Sav
 	if s.DryRun {
 		return nil
 	}
-	before, after := sealOf(old), sealOf(s.Text)
+	before, after, change := sealOf(old), sealOf(s.Text), l.files.BeginChange(s.By)
 	for i, h := range holders {
 		var skipped []string
-		err := l.rewrite(h.Dir, s.By, func(pkg *delivery.Package) (files []delivery.File, err error) {
+		err := l.rewriteIn(change, h.Dir, s.By, func(pkg *delivery.Package) (files []delivery.File, err error) {
 			// A track file's new hash may have come into the list since the save was judged.
 			if now, err := source.ReadFile(l.Source, p); pkg == nil || i == 0 && (err != nil || !bytes.Equal(now, old)) {
 				return nil, report.ErrStale

@@ -36,7 +36,9 @@ func (f *File) stamp(old, edited *mxf.Header) {
 	f.set.stamp(structural.Editor, f.generation).Apply(old, edited, time.Now())
 }
 
-func (f *File) isListed() bool { return len(f.set.Catalog.Holders(f.Path())) > 0 }
+func (f *File) isListed() bool {
+	return f.set.Catalog.Naming(f.Path(), f.docs().Stored.Facts.ID).Any()
+}
 
 // unsealing returns the record that says that the stored file is about to change under its lists.
 func (f *File) unsealing() *journal.Record {
@@ -62,7 +64,11 @@ func (f *File) vet(h *mxf.Header, by *source.User) error {
 
 // vetTrack asks whether the lists could follow, were the file to become track. It is before now, unless that is unreadable.
 func (f *File) vetTrack(track, before delivery.Track, unreadable error, by *source.User) error {
-	for _, pkg := range f.set.Catalog.Naming(f.Path(), cmp.Or(before.Facts.ID, track.Facts.ID)) {
+	naming := f.set.Catalog.Naming(f.Path(), cmp.Or(before.Facts.ID, track.Facts.ID))
+	if naming.Unreachable != nil {
+		return naming.Unreachable
+	}
+	for _, pkg := range naming.Followers {
 		track.Path = pkg.Path
 		change := delivery.Change{Path: pkg.Path, Track: &track, Describe: func(string) (delivery.Track, error) { return before, unreadable }}
 		if err := f.set.Catalog.Vet(pkg, change, f.set.Policy, by); err != nil {

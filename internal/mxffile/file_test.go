@@ -45,7 +45,7 @@ func openIn(t *testing.T, dir string, writable bool) *bench {
 	folder, err := source.OpenFolder(dir)
 	must(t, err)
 	disk := &journal.Disk{Folder: folder}
-	home := mxffile.Home{Source: folder, Disk: disk, Catalog: catalog.New(folder, disk), Cache: cache.Open(""), Book: report.NewBook(testenv.QuickDir(t), nil)}
+	home := mxffile.Home{Source: folder, Disk: disk, Catalog: catalog.New(folder, disk, false), Cache: cache.Open(""), Book: report.NewBook(testenv.QuickDir(t), nil)}
 	set := mxffile.NewSet(home, mxffile.Options{Writable: writable, Quiet: time.Hour})
 	b := &bench{set.Get(name), t, dir, set, sync.OnceFunc(set.Close)}
 	t.Cleanup(func() {

@@ -49,7 +49,7 @@ func TestASaveComparesTheParsedHeaderWithTheFile(t *testing.T) {
 	must(t, err)
 	defer folder.Close()
 	disk := &journal.Disk{Folder: folder}
-	home := mxffile.Home{Source: timeless{folder}, Disk: disk, Catalog: catalog.New(folder, disk), Cache: cache.Open(""), Book: report.NewBook(t.TempDir(), nil)}
+	home := mxffile.Home{Source: timeless{folder}, Disk: disk, Catalog: catalog.New(folder, disk, false), Cache: cache.Open(""), Book: report.NewBook(t.TempDir(), nil)}
 	set := mxffile.NewSet(home, mxffile.Options{Writable: true, Quiet: time.Hour})
 	defer set.Close()
 	b := &bench{File: set.Get(name), t: t, dir: dir}

@@ -1,6 +1,7 @@
 package mxffile
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -48,8 +49,9 @@ func (f *File) PrepareRenumbering() (r *Renumbering, err error) {
 
 func (f *File) vetRenumbering(r *Renumbering) error {
 	track, err := f.docs().Track(r.header, delivery.Hash{})
-	packages := f.set.Catalog.Naming(f.Path(), r.Old)
-	for _, pkg := range packages {
+	naming := f.set.Catalog.Naming(f.Path(), r.Old)
+	err = cmp.Or(err, naming.Unreachable)
+	for _, pkg := range naming.Followers {
 		if track.Path = pkg.Path; err == nil {
 			var files []delivery.File
 			if files, _, err = pkg.Reissue([]delivery.Renumbered{{OldID: r.Old, Track: track}}, f.set.Policy, time.Now()); err == nil {
@@ -57,7 +59,7 @@ func (f *File) vetRenumbering(r *Renumbering) error {
 			}
 		}
 	}
-	if err != nil || packages == nil {
+	if err != nil || !naming.Any() {
 		return err
 	}
 	opened, info, err := f.openStored()
@@ -69,7 +71,7 @@ func (f *File) vetRenumbering(r *Renumbering) error {
 	if r.baseline.Hash, err = source.SHA1(context.Background(), whole(opened, info.Size), nil); err != nil {
 		return err
 	}
-	if r.baseline != f.set.Catalog.Listed(f.Path()) {
+	if listed := f.set.Catalog.Listed(f.Path()); listed != r.baseline && naming.Followers[0].Path != "" {
 		return errors.New("the file does not match its packing list, and a new Id would hide that")
 	}
 	return nil

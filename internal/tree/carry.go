@@ -1,6 +1,8 @@
 package tree
 
 import (
+	"path"
+
 	"github.com/mxffs/mxffs/internal/mxffile"
 )
 
@@ -16,8 +18,9 @@ func (t *Tree) Carry(f *mxffile.File, to string) error {
 	t.moving.Lock()
 	defer t.moving.Unlock()
 	defer f.Claim()()
-	defer t.Catalog.Reset()
 	from := f.Path()
+	defer t.Catalog.Touch(path.Dir(from))
+	defer t.Catalog.Touch(path.Dir(to))
 	return t.Files.Move([]*mxffile.File{f}, from, to, func() (bool, error) {
 		err := t.Disk.Move(from, to)
 		return err == nil, err

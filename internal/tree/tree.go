@@ -55,7 +55,7 @@ func newTree(s source.Source, only string, o Options) *Tree {
 	if t.Folder, _ = s.(*source.Folder); t.Folder != nil {
 		t.Disk = &journal.Disk{Folder: t.Folder, Before: o.BeforeWrite}
 	}
-	t.Log, t.Catalog = t.Book.Log, catalog.New(s, t.Disk)
+	t.Log, t.Catalog = t.Book.Log, catalog.New(s, t.Disk, only != "")
 	t.Files = mxffile.NewSet(t.Home, o.Options)
 	t.Lists = lists.New(t.Files)
 	return t
