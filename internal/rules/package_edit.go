@@ -24,7 +24,7 @@ type listEdit struct {
 // packageEditRules are what only a change can break. They are run on the package as it is stored.
 var packageEditRules = []packageRule{
 	{Rule{"edit/track-id", Error, "", "A track file of a package keeps its Id", "mxffs reissue gives new Ids"}, keepsTrackID},
-	{Rule{"edit/played-rate", Error, "", "A track file's edit rate changes only to one at which its CPLs play it", "change the CPL first"}, eachPlayOfEdited(keepsPlayedRate)},
+	{Rule{"edit/played-rate", Error, "", "A track file's edit rate changes only to one at which its CPLs play it", "change a DCP's CPL first, or repair a copy outside the package and make new lists"}, eachPlayOfEdited(keepsPlayedRate)},
 	{Rule{"edit/played-length", Error, "", "A track file is not made shorter than a CPL plays it", "shorten the CPL first"}, eachPlayOfEdited(keepsPlayedLength)},
 	{Rule{"edit/package-pattern", Error, "ST 429-3, ST 2067-5", "A track file of a SMPTE DCP stays OP-Atom, and one of an IMF package OP1a",
 		"leave OperationalPattern as it is"}, keepsPackagePattern},
