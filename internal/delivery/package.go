@@ -74,7 +74,7 @@ func Load(fsys fs.FS) (*Package, error) { return load(folder{fsys: fsys}) }
 // Survey is Load, but also returns a package that lacks a packing list, if there is an asset map or a CPL.
 func Survey(fsys fs.FS) (*Package, error) {
 	p, err := read(folder{fsys: fsys})
-	if err != nil || len(p.Roots()) == 0 && len(p.Compositions()) == 0 {
+	if err != nil || len(p.Roots())+len(p.Compositions())+len(p.Unreadable()) == 0 {
 		return nil, err
 	}
 	return p, nil

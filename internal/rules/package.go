@@ -38,6 +38,7 @@ type pack struct {
 	Package
 	edit *listEdit // that is being judged; nil for the rules that `check` runs
 
+	sizes       map[string]sized
 	hashes      map[string]*delivery.Hash     // nil where hashing failed
 	tracks      map[uuid.UUID]*delivery.Track // nil where there is none to read
 	differences map[embedding][]delivery.Difference
@@ -49,7 +50,7 @@ type pack struct {
 }
 
 func newPack(p Package) *pack {
-	return &pack{Package: p, hashes: map[string]*delivery.Hash{}, tracks: map[uuid.UUID]*delivery.Track{},
+	return &pack{Package: p, sizes: map[string]sized{}, hashes: map[string]*delivery.Hash{}, tracks: map[uuid.UUID]*delivery.Track{},
 		differences: map[embedding][]delivery.Difference{}, seen: map[Finding]bool{}}
 }
 
@@ -178,6 +179,21 @@ func (r page) distinct(elements []*xmlio.Element, local string) {
 		}
 		seen[value] = true
 	}
+}
+
+type sized struct {
+	size int64
+	err  error
+}
+
+// Size is that of the Package, but looks at each file once, however many rules ask.
+func (k *pack) Size(name string) (int64, error) {
+	s, known := k.sizes[name]
+	if !known {
+		s.size, s.err = k.Package.Size(name)
+		k.sizes[name] = s
+	}
+	return s.size, s.err
 }
 
 // present returns the path of an asset whose file is here, or "".

@@ -225,6 +225,7 @@ var packageBreakages = []struct {
 	{"package/asset-map", aDCP, without(mapFile), "no asset map"},
 	{"package/packing-list", aDCP, both(without(pklFile), editing(mapFile, `<Asset>.*?</Asset>`, ``)), "no packing list"},
 	{"package/packing-list", aDCP, without(pklFile, mapFile), "no packing list"},
+	{"list/well-formed", aDCP, both(editing(cplFile, `</ReelList>.*`, ``), without(pklFile, mapFile)), "ReelList"},
 	{"package/one-standard", aDCP, editing(pklFile, `www.smpte-ra[^"]*`, `www.digicine.com/PROTO-ASDCP-PKL-20040311#`), "is Interop, but"},
 	{"package/one-standard", aDCP, editing(pklFile, `429-8/2007`, `2067-2/2016`), "is IMF's, but"},
 
