@@ -21,6 +21,7 @@ func Weak(t testing.TB, dir string) string {
 	t.Helper()
 	FUSE(t)
 	point := t.TempDir()
+	Guard(t, point)
 	w := &weak{FileSystem: pathfs.NewDefaultFileSystem(), real: pathfs.NewLoopbackFileSystem(dir), dir: dir}
 	raw := nodefs.NewFileSystemConnector(pathfs.NewPathNodeFs(w, nil).Root(), &nodefs.Options{}).RawFS()
 	server, err := fuse.NewServer(raw, point, &fuse.MountOptions{Name: "weak", DirectMount: os.Geteuid() == 0, DisableXAttrs: true})

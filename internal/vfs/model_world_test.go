@@ -48,6 +48,7 @@ type world struct {
 func newWorld(t *testing.T, s setting) *world {
 	testenv.FUSE(t)
 	w := &world{setting: s, t: t, raw: testenv.QuickDir(t), state: testenv.QuickDir(t), point: t.TempDir()}
+	testenv.Guard(t, w.point)
 	must(t, os.CopyFS(filepath.Join(w.raw, "package"), os.DirFS(filepath.Join(testenv.Root(), "testdata", "formats", "v2", "steps-edit-finished"))))
 	w.original = string(testenv.Read(t, w.raw, "package", "a.mxf"))
 	for i, p := range []string{"one/a.mxf", "one/b.mxf", "two/a.mxf"} {
