@@ -184,11 +184,13 @@ func (m *model) check(wanted ...view) {
 	for _, p := range slices.Concat(slices.Collect(maps.Keys(now)), slices.Collect(maps.Keys(m.view))) {
 		before, after := m.view[p], now[p]
 		shaken := slices.ContainsFunc(m.shaken, func(dir string) bool { return isUnder(dir, p) })
+		// A removal that is called off, or a new document that has not come about, lets the stored one show.
+		uncovered := isDocument(p) && m.may[p] != nil && (before == absent || slices.Contains(m.may[p], absent)) && m.stored.holds(after)
 		switch {
 		case before == after:
 			continue
-		case before == absent && isDocument(p) && m.may[p] != nil && m.stored.holds(after): // what was removed is back, as it is stored
-		case !shaken && !slices.Contains(m.may[p], after):
+		case before == absent && uncovered:
+		case !shaken && !uncovered && !slices.Contains(m.may[p], after):
 			m.t.Fatalf("%s has changed from %v to %v", p, before, after)
 		case slices.Contains(m.spent, before), slices.Contains(shown, before):
 		case shaken && (was.holds(before) || m.stored.holds(before)):
