@@ -9,10 +9,6 @@ import (
 // A buffer is a file's content in memory.
 type buffer struct{ data []byte }
 
-func (b *buffer) readAt(p []byte, offset int64) int {
-	return copy(p, b.data[min(offset, int64(len(b.data))):])
-}
-
 func (b *buffer) truncate(size int64) error {
 	if size > source.MaxInMemory {
 		return source.ErrTooLarge

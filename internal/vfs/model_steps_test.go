@@ -3,6 +3,7 @@
 package vfs_test
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path"
@@ -181,7 +182,7 @@ func (m *model) change(f *openFile, do func() error, result func(was string) str
 // finish is close or fsync.
 func (m *model) finish(f *openFile, closes bool) {
 	text, unread := readAll(f.fd)
-	if f.first != nil && text != *f.first && unread != unix.ESTALE {
+	if f.first != nil && text != *f.first && !errors.Is(unread, unix.ESTALE) {
 		m.t.Fatalf("%v was opened as %v, and reads as %v: %v", f, versionOf(*f.first), versionOf(text), unread)
 	}
 	var ok bool

@@ -83,7 +83,7 @@ type model struct {
 	shaken []string             // files and folders in which it may change anything, without losing it
 	spent  []version            // what it has overwritten or removed on purpose
 
-	shadows  map[string]version      // what documents that are removed or emptied may come back as
+	shadows  map[string][]version    // what documents that are removed or emptied may come back as
 	meant    map[string]map[int]bool // the marks of the files that each token was given to
 	seen     map[string]bool         // the tokens that have been in the view
 	debts    map[version]string      // with the step of each
@@ -96,7 +96,7 @@ type model struct {
 // play runs one sequence, and returns what each step did and left.
 func play(t *testing.T, s setting) []string {
 	m := &model{
-		world: newWorld(t, s), random: rand.New(rand.NewPCG(s.seed, 0)), serial: 10, may: map[string][]version{}, shadows: map[string]version{},
+		world: newWorld(t, s), random: rand.New(rand.NewPCG(s.seed, 0)), serial: 10, may: map[string][]version{}, shadows: map[string][]version{},
 		meant: map[string]map[int]bool{}, seen: map[string]bool{}, debts: map[version]string{}, kept: map[version]bool{}, hasBeen: map[string]bool{},
 	}
 	defer func() {
@@ -143,10 +143,9 @@ func (m *model) did(err error, format string, args ...any) bool {
 }
 
 func (m *model) allow(p string, versions ...version) {
-	m.may[p] = append(append(m.may[p], versions...), m.shadowOf(p))
+	m.may[p] = append(append(m.may[p], versions...), m.shadows[p]...)
+	m.may[p] = append(m.may[p], m.view[p])
 }
-
-func (m *model) shadowOf(p string) version { return cmp.Or(m.shadows[p], m.view[p]) }
 
 // give notes that a text is offered to the MXF file with a mark.
 func (m *model) give(text string, mark int) {
@@ -197,12 +196,8 @@ func (m *model) check(wanted ...view) {
 		default:
 			m.owe(before)
 		}
-		if !isDocument(p) || shaken {
-			delete(m.shadows, p)
-		} else if before != absent && before != empty && (after == absent || after == empty || m.isOpen(p)) {
-			m.shadows[p] = m.shadowOf(p)
-		} else if !m.isOpen(p) && after != absent && after != empty {
-			delete(m.shadows, p)
+		if isDocument(p) && before != absent && before != empty {
+			m.shadows[p] = append(m.shadows[p], before)
 		}
 	}
 	for _, v := range shown {

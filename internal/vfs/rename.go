@@ -66,7 +66,7 @@ func (v *FS) move(from, to string, c Caller) error {
 	if err != nil {
 		return v.declineMove(from, err)
 	}
-	v.overlay.moved(from, to)
+	v.moved(from, to)
 	v.arrivals.moved(from, to)
 	if mxffile.HasName(path.Base(to)) && path.Dir(from) != path.Dir(to) {
 		v.arrivals.track(path.Dir(to), 0)
@@ -148,7 +148,7 @@ func (v *FS) renameReal(from string, to tree.Target) error {
 		return err
 	}
 	v.place(placeOf(to), cover{}, nil)
-	v.overlay.moved(from, to.Path)
+	v.moved(from, to.Path)
 	if mxffile.HasName(path.Base(to.Path)) {
 		v.arrivals.track(path.Dir(to.Path), 0)
 	}
