@@ -42,3 +42,18 @@ func TestNobodyMovesAFileThatTheyCannotReadToWhereTheyCan(t *testing.T) {
 		nobody mv mnt/open/secret.xml mnt/open/moved.xml; fails 'Permission denied' nobody cat mnt/open/moved.xml
 		rm mnt/open/isxd.mxf/scratch; mxffs unmount mnt; cmp src/isxd.mxf src/open/isxd.mxf`)
 }
+
+// O_PATH holds a lookup's result, as a call by path does for a moment.
+func TestAVersionThatHasBeenLookedUpAnswersForItsSuccessor(t *testing.T) {
+	newSite(t, "python3").run(`
+		mxffs mount --rw src mnt
+		python3 - <<-'END'
+			import os
+			name = "mnt/isxd.mxf/static/2.xml"
+			found = os.open(name, os.O_PATH)
+			with open(name + ".new", "w") as f: f.write("<New/>")
+			os.rename(name + ".new", name)
+			assert os.fstat(found).st_size == 6
+		END
+		is "$(cat mnt/isxd.mxf/static/2.xml)" '<New/>'; mxffs unmount mnt`)
+}

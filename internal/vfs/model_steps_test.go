@@ -24,6 +24,7 @@ type openFile struct {
 	base       string   // the text that it makes its own from
 	names      []string // the ones that it may stand for by now
 	unlinked   bool     // so that what it writes need not show anywhere
+	orphaned   bool     // another program has removed its MXF file, so that what it writes can only be kept
 	marks      []int    // of the MXF files that it has been in
 	token      string   // of its last write, unless a close or an fsync has answered for that
 	first      *string  // what it has to read as, if others cannot write to it
@@ -207,9 +208,9 @@ func (m *model) finish(f *openFile, closes bool) {
 	}
 	m.check()
 	if f.token != "" && strings.Contains(text, f.token) && !m.seen[f.token] && !f.unlinked {
-		if !ok && closes {
+		if closes && (!ok || f.orphaned) {
 			m.owe(v)
-		} else if ok {
+		} else if ok && !f.orphaned {
 			m.t.Fatalf("%v is accepted, and shows nowhere", v)
 		}
 	}
@@ -429,6 +430,9 @@ func (m *model) meddle() {
 		must(m.t, overwriteFile(at, marked(m.stored[file], m.serial)))
 	case "remove":
 		must(m.t, os.Remove(at))
+		for _, f := range m.files {
+			f.orphaned = f.orphaned || slices.ContainsFunc(f.names, func(p string) bool { return isUnder(file, p) })
+		}
 	default:
 		list := path.Dir(file) + "/CPL.xml"
 		if m.shaken = nil; m.stored[list] == "" {
