@@ -175,7 +175,9 @@ func (m *model) change(f *openFile, do func() error, result func(was string) str
 		if now, err := readAll(f.fd); err != nil || now != result(was) {
 			m.t.Fatalf("it reads back as %v: %v", versionOf(now), err)
 		}
-		m.overwrite(f, versionOf(was), versionOf(result(was)))
+		if m.overwrite(f, versionOf(was), versionOf(result(was))); f.orphaned {
+			delete(m.debts, versionOf(was)) // it left the view with its directory, and has been overwritten since
+		}
 	}
 	m.check()
 }
