@@ -80,6 +80,10 @@ func Write(to io.WriterAt, h *mxf.Header, frames iter.Seq2[[]byte, error], stati
 		layout.BodySID = uint32(structural.EssenceStreamID.Int(e))
 		if id := structural.IndexStreamID.Int(e); id != 0 {
 			layout.IndexSID = uint32(id)
+			continue
+		}
+		for statics[layout.IndexSID] != nil || layout.IndexSID == layout.BodySID {
+			layout.IndexSID++
 		}
 	}
 	key := keyFrame
@@ -111,7 +115,7 @@ func Write(to io.WriterAt, h *mxf.Header, frames iter.Seq2[[]byte, error], stati
 		return fmt.Errorf("the track has %d frames, and its header metadata gives %d", count, facts.Duration)
 	}
 	for _, id := range slices.Sorted(maps.Keys(statics)) {
-		if id == 0 || id == layout.BodySID || id == layout.IndexSID {
+		if id == 0 || id == layout.BodySID {
 			return fmt.Errorf("stream ID %d is in use", id)
 		}
 		if err := w.WriteStream(id, statics[id]); err != nil {

@@ -152,3 +152,17 @@ func TestManyFramesCauseFewRebuilds(t *testing.T) {
 		is "$(grep -rl '<Level>1' now/a.mxf/frames | wc -l)" ` + strconv.Itoa(frames) + `
 		mxffs check src`)
 }
+
+func TestStaticDocumentsOfANewTrackMayHaveAnyStreamID(t *testing.T) {
+	newSite(t, "shared").run(`
+		mxffs export src texts; mkdir -p made/static; cp -r texts/isxd.mxf/frames made
+		for id in 1 2 129; do echo "<Notes xmlns='urn:example:notes'>$id</Notes>" > made/static/$id.xml; done
+		mxffs import made src/imported.mxf
+		mxffs mount --rw src mnt
+		cp -r made mnt/copied.mxf; mxffs sync mnt
+		cp -r mnt/copied.mxf mnt/again.mxf; mxffs sync mnt
+		for name in imported copied again; do
+			diff -r made/static mnt/$name.mxf/static; diff -r made/frames mnt/$name.mxf/frames
+			mxfcheck src/$name.mxf; mxffs check src/$name.mxf 2>&1 | lacks warning:
+		done`)
+}

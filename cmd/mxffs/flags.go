@@ -46,6 +46,7 @@ func (f *treeFlags) listing(c *cobra.Command) {
 
 func (f *treeFlags) media(c *cobra.Command) {
 	c.Flags().BoolVar(&f.Media, "media", false, "put each MXF file itself in its directory")
+	c.Flags().BoolVar(&f.All, "all", false, "also list the documents that take a pass over the media, such as captions")
 }
 
 func (f *treeFlags) signing(c *cobra.Command) {

@@ -148,3 +148,18 @@ func TestSubfoldersAndSupplementalPackagesFollow(t *testing.T) {
 		mxffs sync mnt
 		mxffs check all; has 'SpokenLanguage>de<' all/ov/CPL.xml; cmp all/ov/CPL.xml all/vf/CPL.xml`)
 }
+
+func TestAPackageOfLinksFollowsAndOneOutOfReachRefuses(t *testing.T) {
+	newSite(t, "shared").run(`
+		mkdir src/package src/masters; mv src/*.xml src/package; mv src/*.mxf src/masters; ln -sr src/masters/*.mxf src/package
+		cp -a src before
+		mxffs mount --rw src/masters mnt
+		fails 'Bad message' sed -i 's/Helo/Hello/' mnt/subtitles.mxf/timed-text.xml
+		fails package/ASSETMAP.xml mxffs sync mnt
+		anyhow mv mnt/sound.mxf mnt/audio.mxf; mxffs unmount mnt; diff -r before src
+		mxffs mount --rw src mnt
+		sed -i 's/Helo/Hello/' mnt/masters/subtitles.mxf/timed-text.xml
+		anyhow mv mnt/masters mnt/moved; mxffs sync mnt 2>&1 | has 'a rename would break'
+		has Hello src/package/subtitles.mxf; deliverycheck src/package; mxffs check src
+		mxffs undo mnt; mxffs unmount mnt; diff -r before src`)
+}

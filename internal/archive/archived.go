@@ -1,7 +1,6 @@
 package archive
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -82,7 +81,7 @@ func survey(from source.Source, dir string) (*archived, error) {
 			return nil, err
 		}
 	}
-	slices.SortFunc(a.docs, func(x, y document.ID) int { return cmp.Compare(x.Key(), y.Key()) })
+	slices.SortFunc(a.docs, document.Order)
 	a.frames = a.docs
 	if n := slices.IndexFunc(a.docs, func(id document.ID) bool { return !isFirstTrack(id) }); n >= 0 {
 		a.frames = a.docs[:n]
@@ -95,8 +94,8 @@ func (a *archived) surveyDocuments(name string) error {
 	for _, e := range entries {
 		if p := name + "/" + e.Name; document.Parse("", p).IsEditable() {
 			a.docs = append(a.docs, document.Parse("", p))
-		} else if document.IsStray(p) {
-			return fmt.Errorf("%s: %s", p, document.StrayName)
+		} else if why := document.Stray(p); why != "" {
+			return fmt.Errorf("%s: %s", p, why)
 		}
 	}
 	return err

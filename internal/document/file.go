@@ -20,6 +20,7 @@ type Settings struct {
 	Dictionary *regxml.Dictionary // nil for the built-in one
 	Lists      delivery.Flavor
 	Media      bool // list the file itself in its directory
+	All        bool // list what takes a pass over the media, too
 	NoStamp    bool
 }
 
@@ -55,6 +56,7 @@ type made struct {
 	faults    int
 	documents map[ID]*Content // nil for one that does not apply
 	lists     *ownLists
+	resources []resource
 }
 
 // Header returns the header metadata with what is pending, or nil.
@@ -119,6 +121,9 @@ func (f *File) List(dir ID) (l Listing) {
 					l.Others = append(l.Others, id)
 				}
 			}
+			if f.All {
+				l.Others = append(l.Others, f.unlisted(k)...)
+			}
 		}
 		return l
 	}
@@ -129,6 +134,15 @@ func (f *File) List(dir ID) (l Listing) {
 		l.Others = append(l.Others, ID{dir.kind, at})
 	}
 	return l
+}
+
+func (f *File) unlisted(k kind) (ids []ID) {
+	if c, ok := k.(costly); ok {
+		for _, at := range c.unlisted(f) {
+			ids = append(ids, ID{k, at})
+		}
+	}
+	return ids
 }
 
 // render returns a document that is made on demand. make returns nil if it does not apply.
@@ -233,6 +247,7 @@ func (s Save) storing(text []byte, err error) (Verdict, error) {
 func (f *File) asRuled() (rules.File, error) {
 	ruled, err := rules.FileOf(f.Stored)
 	ruled.Header, ruled.Streams = f.Header(), append(ruled.Streams, f.Pending.overlay(Statics, nil)...)
+	ruled.Resources = resources{}.pending(f)
 	if e, pending := f.Pending.Entry(timedText); pending && err == nil {
 		ruled.Subtitles, err = f.Pending.Text(e)
 	}

@@ -28,6 +28,8 @@ func FrameName(n uint32) string {
 	return string(append(name[min(5, len(name)-6):], ".xml"...))
 }
 
+func (frames) naming() string { return "frames are named by number, as 000000.xml" }
+
 func (frames) code() uint8 { return 2 }
 
 func (frames) parse(_, path string) (place, bool) {

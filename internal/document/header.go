@@ -103,6 +103,8 @@ func (header) catchUp(f *File, saved *mxf.Header, s Save) (older bool) {
 	if older = f.NoStamp || structural.KeepStamps(current, saved); older && !f.NoStamp {
 		keepTwins(current, saved, s.Past)
 	}
+	excused := func(id uint32) bool { return s.Archived || older && slices.Contains(s.Past.Streams, id) }
+	resources{}.catchUp(current, saved, excused)
 	now, then := structural.Describe(current), structural.Describe(saved)
 	have, described := isxd.Statics(current), isxd.Statics(saved)
 	if now.Kind != structural.ISXD || then.Duration == now.Duration && then.Namespace != "" && slices.Equal(have, described) {
@@ -115,7 +117,6 @@ func (header) catchUp(f *File, saved *mxf.Header, s Save) (older bool) {
 	if older && then.Namespace == "" && then.Descriptor != nil && slices.Contains(past.Durations, 0) {
 		structural.ISXDNamespaceURI.Put(then.Descriptor, structural.ISXDNamespaceURI.Bytes(now.Descriptor))
 	}
-	excused := func(id uint32) bool { return s.Archived || older && slices.Contains(past.Streams, id) }
 	statics{}.describe(f, saved, append(slices.DeleteFunc(described, excused), slices.DeleteFunc(have, func(id uint32) bool { return !excused(id) })...))
 	return older
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -29,6 +30,7 @@ type summary struct {
 	Timecode   string          `json:"timecode,omitempty"`
 	Tracks     []infoTrack     `json:"tracks"`
 	Partitions []infoPartition `json:"partitions"`
+	Documents  []string        `json:"documents"`
 	Warnings   []string        `json:"warnings"`
 }
 
@@ -89,7 +91,7 @@ func (k info) describe(f *File) ([]byte, error) {
 		Duration: ifKnown(facts.Duration), Timecode: facts.Timecode,
 		Tracks: []infoTrack{}, Partitions: []infoPartition{}, Warnings: k.warnings(f, facts),
 	}
-	if facts.ID != uuid.Nil {
+	if i.Documents = k.documents(f); facts.ID != uuid.Nil {
 		i.ID = facts.ID.URN()
 	}
 	for _, t := range facts.Tracks {
@@ -108,6 +110,43 @@ func (k info) describe(f *File) ([]byte, error) {
 	encoder.SetIndent("", "  ")
 	err := encoder.Encode(i)
 	return out.Bytes(), err
+}
+
+// documents names all that the directory has, listed or not. A directory of frames stands for them.
+func (info) documents(f *File) (names []string) {
+	var name func(id ID)
+	name = func(id ID) {
+		if !id.IsDir() || id.IsNumerous() {
+			names = append(names, id.String())
+		}
+		if id.IsDir() {
+			for _, at := range id.kind.(nested).list(f, id.at) {
+				name(ID{id.kind, at})
+			}
+		}
+	}
+	for _, k := range kinds {
+		for _, at := range k.top(f) {
+			if id := (ID{k, at}); id == Info || id != Media && f.Has(id) {
+				name(id)
+			}
+		}
+		for _, id := range f.unlisted(k) {
+			names = append(names, id.String())
+		}
+	}
+	slices.Sort(names)
+	return names
+}
+
+// Resembles reports whether a text is the info.json that an earlier version of mxffs, which named no documents, would show.
+func Resembles(id ID, shown, text []byte) bool {
+	var a, b summary
+	if id != Info || json.Unmarshal(shown, &a) != nil || json.Unmarshal(text, &b) != nil || b.Documents != nil {
+		return false
+	}
+	a.Documents, a.Warnings, b.Warnings = nil, nil, nil
+	return reflect.DeepEqual(a, b)
 }
 
 // warnings returns what a few reads show to be unusual. `mxffs check` looks at everything.

@@ -4,21 +4,25 @@
 //
 // The kinds stand in one table, and nothing else switches on them. A new kind is
 // a file with a type that implements kind, and a row. It does more by
-// implementing nested, numerous, editable, removable or conditional too.
+// implementing nested, numerous, costly, editable, growing, removable or conditional too.
 package document
 
 import (
+	"cmp"
+	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/cespare/xxhash/v2"
 )
 
-// kinds is the table. ERROR.txt comes after the others, since it tells of what they met.
+// kinds is the table. What a document may name comes before it, and ERROR.txt after the others, since it tells of what they met.
 var kinds = []kind{
 	frames{},
 	Header.kind,
 	statics{},
-	timedText.kind,
 	resources{},
+	timedText.kind,
 	descriptor{fixed{"descriptor.xml"}},
 	partitions{},
 	Info.kind,
@@ -64,6 +68,12 @@ type numerous interface {
 	numbers(f *File, dir place) []uint32
 }
 
+// A costly kind has entries that take a pass over the media to measure. They open by name, and are listed only with Settings.All.
+type costly interface {
+	// unlisted returns those that the file has in its own directory. It reads no more than the first edit unit.
+	unlisted(*File) []place
+}
+
 // An editable kind can be saved.
 type editable interface {
 	// code is how journals and the cache know the kind. It never changes.
@@ -71,6 +81,12 @@ type editable interface {
 	judge(*File, place, Save) (Verdict, error)
 	// apply puts pending documents, given in order, into a batch.
 	apply(*File, *Batch, []Change) error
+}
+
+// A growing kind has a directory that takes new documents.
+type growing interface {
+	// naming says what they have to be called.
+	naming() string
 }
 
 // A removable kind has documents that the file can do without.
@@ -93,6 +109,14 @@ type place struct {
 	n     uint32 // the frame, stream or partition
 	name  string
 }
+
+// named returns the place of an editable document that has a name and no number. Its key is a hash of the name.
+func named(name string) place {
+	sum := xxhash.Sum64String(name)
+	return place{track: uint8(sum >> 32), n: uint32(sum), name: name}
+}
+
+func (at place) hasKey(other place) bool { return at.track == other.track && at.n == other.n }
 
 // ID names an entry of an MXF file's directory, whether or not the file has it.
 // The zero ID stands for any name that is no document's.
@@ -140,6 +164,22 @@ func (id ID) HoldsEditable() bool {
 	return ok
 }
 
+// IsDerived reports whether id merely follows from other documents, or from the file's name, layout or bytes.
+func (id ID) IsDerived() bool {
+	return !id.HoldsEditable()
+}
+
+// IsNamed reports whether an editable document's key does not tell its path.
+func (id ID) IsNamed() bool { return id.at.name != "" }
+
+// Order compares two documents by the order in which they are best saved.
+func Order(a, b ID) int {
+	if a.kind != b.kind {
+		return slices.Index(kinds, a.kind) - slices.Index(kinds, b.kind)
+	}
+	return cmp.Compare(a.Key(), b.Key())
+}
+
 // IsNumerous reports whether id is a frame, or their directory.
 func (id ID) IsNumerous() bool {
 	_, ok := id.kind.(numerous)
@@ -160,7 +200,7 @@ func (id ID) Key() Key {
 	return Key(id.kind.(editable).code())<<40 | Key(id.at.track)<<32 | Key(id.at.n)
 }
 
-// ID returns the document with the key, or zero if this version knows no such kind.
+// ID returns the document with the key, or zero if this version knows no such kind. It lacks any name; see Pending.Name.
 func (key Key) ID() ID {
 	for _, k := range kinds {
 		if e, ok := k.(editable); ok && Key(e.code()) == key>>40 {

@@ -19,7 +19,7 @@ func TestNamesOfDocumentsHaveOneSpelling(t *testing.T) {
 func TestEveryKindsNamesRoundTrip(t *testing.T) {
 	editable := map[string]bool{
 		"frames/000000.xml": true, "frames-256/2147483647.xml": true, "header.xml": true, "static/4294967295.xml": true, "timed-text.xml": true,
-		"frames": false, "static": false, "resources": false, "resources/a.png": false, "descriptor.xml": false, "partitions": false, "partitions/0.xml": false,
+		"frames": false, "static": false, "resources": false, "resources/3433206d-0a1b-49c2-b289-e1de61bf1862.png": true, "descriptor.xml": false, "partitions": false, "partitions/0.xml": false,
 		"info.json": false, "CPL.xml": false, "PKL.xml": false, "ASSETMAP.xml": false, "ERROR.txt": false, "a.mxf": false,
 	}
 	named := map[kind]bool{}
@@ -34,7 +34,7 @@ func TestEveryKindsNamesRoundTrip(t *testing.T) {
 			t.Errorf("no name here is of the kind %#v", k)
 		}
 	}
-	for _, name := range []string{"b.mxf", "Header.xml", "frames-257", "frames/2147483648.xml", "static/4294967296.xml", "resources/.a.swp", "resources/a/b", "partitions/x.xml"} {
+	for _, name := range []string{"b.mxf", "Header.xml", "frames-257", "frames/2147483648.xml", "static/4294967296.xml", "resources/.a.swp", "resources/a.png", "resources/3433206d-0a1b-49c2-b289-e1de61bf1862.png.part", "resources/a/b", "partitions/x.xml"} {
 		if id := Parse("a.mxf", name); id != (ID{}) {
 			t.Errorf("%s is %#v", name, id)
 		}
@@ -56,6 +56,15 @@ func TestKeysNeverChange(t *testing.T) {
 	}
 }
 
+func TestANamedDocumentsKeyNeverChanges(t *testing.T) {
+	const font = "resources/3433206d-0a1b-49c2-b289-e1de61bf1862"
+	for _, name := range []string{font + ".otf", font + ".ttf"} {
+		if key := Parse("", name).Key(); key != 0x05_87_24110df9 {
+			t.Errorf("%s has the key %#x", name, key)
+		}
+	}
+}
+
 func TestNoTwoKindsShareACode(t *testing.T) {
 	for _, k := range kinds {
 		if _, ok := k.(editable); ok && (ID{kind: k}).Key().ID().kind != k {
@@ -66,10 +75,10 @@ func TestNoTwoKindsShareACode(t *testing.T) {
 
 func TestAStrayIsMisnamedXMLAmongEditableDocuments(t *testing.T) {
 	for p, want := range map[string]bool{
-		"frames/12.xml": true, "static/new.xml": true,
+		"frames/12.xml": true, "static/new.xml": true, "resources/Arial.ttf": true,
 		"frames/000012.xml": false, "frames/.12.xml": false, "frames/notes.txt": false, "notes.xml": false, "partitions/x.xml": false,
 	} {
-		if IsStray(p) != want {
+		if (Stray(p) != "") != want {
 			t.Errorf("%s: want %v", p, want)
 		}
 	}

@@ -30,6 +30,7 @@ func (t *NewTrack) Complete(count int64, first []byte) {
 	if root, err := isxd.RootOf(first); facts.Namespace == "" && err == nil {
 		structural.ISXDNamespaceURI.Put(facts.Descriptor, []byte(root.Namespace))
 	}
+	t.makeWay()
 	for _, id := range isxd.Statics(t.Header) {
 		if t.Statics[id] == nil {
 			isxd.RemoveStatic(t.Header, id)
@@ -38,6 +39,24 @@ func (t *NewTrack) Complete(count int64, first []byte) {
 	for _, id := range slices.Sorted(maps.Keys(t.Statics)) {
 		root, _ := isxd.RootOf(t.Statics[id])
 		isxd.AddStatic(t.Header, id, root.Namespace)
+	}
+}
+
+// makeWay gives the essence and its index other stream IDs, where static documents have theirs.
+// An index that the header itself has share its ID with one stays, so that an archived file comes back as it was.
+func (t *NewTrack) makeWay() {
+	described := isxd.Statics(t.Header)
+	for _, e := range structural.NewGraph(t.Header).OfClass(structural.EssenceData) {
+		for _, field := range []structural.Field{structural.EssenceStreamID, structural.IndexStreamID} {
+			id := uint32(field.Int(e))
+			if t.Statics[id] == nil || field == structural.IndexStreamID && slices.Contains(described, id) {
+				continue
+			}
+			for t.Statics[id] != nil || id == 0 || int64(id) == structural.EssenceStreamID.Int(e) || int64(id) == structural.IndexStreamID.Int(e) {
+				id++
+			}
+			field.Put(e, structural.Uint32(id))
+		}
 	}
 }
 

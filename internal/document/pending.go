@@ -1,6 +1,7 @@
 package document
 
 import (
+	"cmp"
 	"io"
 	"iter"
 	"maps"
@@ -19,6 +20,7 @@ type Pending struct {
 
 	entries  map[Key]Entry
 	removals int
+	names    map[Key]ID
 
 	root      isxd.Root   // of a new track's frames
 	described *mxf.Header // the header that namespace was taken from
@@ -72,6 +74,27 @@ func (p *Pending) Put(key Key, e Entry) {
 	}
 }
 
+// Name makes the entry with a document's key known by that document's name.
+func (p *Pending) Name(id ID) {
+	if p.names == nil {
+		p.names = map[Key]ID{}
+	}
+	p.names[id.Key()] = id
+}
+
+// of returns the entries of a kind whose documents are named, in order.
+func (p *Pending) of(k kind) (found []Change) {
+	if p.Len() == 0 {
+		return nil
+	}
+	for _, key := range slices.Sorted(maps.Keys(p.names)) {
+		if e, ok := p.entries[key]; ok && p.names[key].kind == k {
+			found = append(found, Change{p.names[key], e})
+		}
+	}
+	return found
+}
+
 // Drop takes an entry away, so that the stored document shows again.
 func (p *Pending) Drop(key Key) {
 	if p.entries[key].Removed {
@@ -84,7 +107,7 @@ func (p *Pending) Drop(key Key) {
 func (p *Pending) All() iter.Seq[Change] {
 	return func(yield func(Change) bool) {
 		for _, key := range slices.Sorted(maps.Keys(p.entries)) {
-			if !yield(Change{key.ID(), p.entries[key]}) {
+			if !yield(Change{cmp.Or(p.names[key], key.ID()), p.entries[key]}) {
 				return
 			}
 		}
@@ -136,7 +159,7 @@ func (p *Pending) framesNamespace() string {
 // Past is what a file's header metadata has said of the documents that have their home elsewhere, before mxffs changed them.
 type Past struct {
 	Durations []int64
-	Streams   []uint32 // of the static documents that were added or removed
+	Streams   []uint32 // of the static documents and resources that were added or removed
 	Followed  []string // see statedTwice
 	Edited    bool     // this run has saved the header metadata
 }
@@ -154,10 +177,10 @@ func (p *Past) Edit(before, after *mxf.Header) {
 func (p *Past) Add(before, after *mxf.Header) {
 	was, duration := []uint32(nil), int64(0)
 	if before != nil {
-		was, duration = isxd.Statics(before), max(0, structural.Describe(before).Duration)
+		was, duration = describedStreams(before), max(0, structural.Describe(before).Duration)
 	}
 	p.Edit(before, after)
-	is := isxd.Statics(after)
+	is := describedStreams(after)
 	for _, id := range slices.Concat(was, is) {
 		if slices.Contains(was, id) != slices.Contains(is, id) && !slices.Contains(p.Streams, id) {
 			p.Streams = append(p.Streams, id)
@@ -166,4 +189,12 @@ func (p *Past) Add(before, after *mxf.Header) {
 	if !slices.Contains(p.Durations, duration) {
 		p.Durations = append(p.Durations, duration)
 	}
+}
+
+func describedStreams(h *mxf.Header) []uint32 {
+	ids := isxd.Statics(h)
+	for _, r := range structural.Resources(h) {
+		ids = append(ids, r.Stream)
+	}
+	return ids
 }

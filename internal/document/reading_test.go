@@ -25,7 +25,7 @@ func TestEachFileListsWhatItHolds(t *testing.T) {
 	track(t).lists(".", "frames header.xml static"+derived)
 	phdr(t).lists(".", "frames header.xml static"+derived)
 	sampled(t, "sound.mxf").lists(".", "header.xml"+derived)
-	sampled(t, "subtitles.mxf").lists(".", "header.xml timed-text.xml resources"+derived)
+	sampled(t, "subtitles.mxf").lists(".", "header.xml resources timed-text.xml"+derived)
 	sampled(t, "subtitles.mxf").lists("resources", font)
 	track(t).lists("frames", "frames/000000.xml frames/000001.xml frames/000002.xml")
 	track(t).lists("static", "static/2.xml")

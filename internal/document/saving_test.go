@@ -16,7 +16,7 @@ import (
 
 func TestDerivedDocumentsCannotBeSaved(t *testing.T) {
 	f := sampled(t, "subtitles.mxf")
-	for _, p := range []string{font, "descriptor.xml", "partitions/0.xml", "info.json", "CPL.xml", "PKL.xml", "ASSETMAP.xml", "ERROR.txt", "a.mxf"} {
+	for _, p := range []string{"descriptor.xml", "partitions/0.xml", "info.json", "CPL.xml", "PKL.xml", "ASSETMAP.xml", "ERROR.txt", "a.mxf"} {
 		if _, err := f.judge(p, "<a/>"); !errors.Is(err, report.ErrDerived) {
 			t.Errorf("%s: %v", p, err)
 		}

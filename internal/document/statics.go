@@ -25,6 +25,8 @@ func (statics) top(*File) []place                  { return []place{{dir: true}}
 func (k statics) has(f *File, _ place) bool        { return len(k.streams(f)) > 0 }
 func (k statics) list(f *File, _ place) []place    { return places(k.streams(f)) }
 
+func (statics) naming() string { return "static documents are named by stream ID, as 2.xml" }
+
 func (statics) streams(f *File) (ids []uint32) {
 	if h := f.Stored.Header; h != nil {
 		ids = slices.DeleteFunc(isxd.Statics(h), func(id uint32) bool { return f.Stored.Layout().Streams[id] == nil })
@@ -58,6 +60,9 @@ func (k statics) judge(f *File, at place, s Save) (Verdict, error) {
 // taken returns the stream IDs that a new static document cannot have.
 func (statics) taken(f *File) []uint32 {
 	ids := []uint32{0}
+	if f.IsNew() {
+		return ids // the essence and its index make way; see NewTrack.Complete
+	}
 	for _, p := range f.Stored.Layout().Partitions {
 		ids = append(ids, p.BodySID, p.IndexSID)
 	}

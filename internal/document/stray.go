@@ -11,10 +11,14 @@ var litter = regexp.MustCompile(`^[.#]|~$|\.(bak|orig|old|tmp|swp|save)$|^sed\w{
 // IsLitter reports whether a path in a file's directory has the name of something that editors leave behind.
 func IsLitter(p string) bool { return litter.MatchString(path.Base(p)) }
 
-// StrayName says what is wrong with a stray.
-const StrayName = "this name is not part of the file: frames are named 000000.xml, and static documents by stream ID, as 2.xml"
+// meant matches the names of what somebody may take for a document.
+var meant = regexp.MustCompile(`(?i)\.(xml|png|otf|ttf)$`)
 
-// IsStray reports whether a path is an XML file among editable documents, whose name makes it none of them.
-func IsStray(p string) bool {
-	return path.Ext(p) == ".xml" && Parse("", path.Dir(p)).HoldsEditable() && Parse("", p) == ID{} && !IsLitter(p)
+// Stray returns what is wrong with a file among editable documents whose name makes it none of them, or "".
+func Stray(p string) string {
+	k, ok := Parse("", path.Dir(p)).kind.(growing)
+	if !ok || !meant.MatchString(p) || Parse("", p) != (ID{}) || IsLitter(p) {
+		return ""
+	}
+	return "this name is not part of the file: " + k.naming()
 }

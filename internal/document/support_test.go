@@ -60,6 +60,7 @@ func (f *file) take(saved document.ID, v document.Verdict) {
 		f.Pending.Header, saved = v.Header, v.Of
 	}
 	if v.Text != nil {
+		f.Pending.Name(saved)
 		f.Pending.Put(saved.Key(), document.Entry{Offset: int64(len(f.texts)), Length: uint32(len(v.Text))})
 		f.texts = append(f.texts, v.Text...)
 		f.Pending.Texts = bytes.NewReader(f.texts)
@@ -99,7 +100,10 @@ func (f *file) flushed() *file {
 	return f.edited(f.gather().Edit)
 }
 
-func (f *file) remove(p string) { f.Pending.Put(id(p).Key(), document.Entry{Removed: true}) }
+func (f *file) remove(p string) {
+	f.Pending.Name(id(p))
+	f.Pending.Put(id(p).Key(), document.Entry{Removed: true})
+}
 
 // with returns a document with the first occurrence of some text replaced.
 func (f *file) with(p, old, with string) string {

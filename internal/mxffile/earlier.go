@@ -113,6 +113,8 @@ func compare(docs *document.File, id document.ID, text []byte) Likeness {
 	case err != nil:
 	case c.Origin != document.Sealed && bytes.Equal(shown, text):
 		return Current
+	case document.Resembles(id, shown, text):
+		return Earlier
 	case c.Origin == document.Sealed && delivery.SameButForSeals(shown, text):
 		return Alike
 	}

@@ -26,6 +26,7 @@ const (
 	recordUnsealed                              // the file has changed, and the lists have yet to follow
 	recordBaseline                              // a hash and size that the lists may rightly have for the file
 	recordRenumbered                            // the Id that the file had, which the lists still use
+	recordNamed                                 // the path of the document with a key, which the key does not tell
 )
 
 // pending is what a file's journal holds.
@@ -99,6 +100,12 @@ func (p *pending) apply(r journal.Record) error {
 		} else {
 			p.Put(key, document.Entry{Offset: r.Offset, Time: r.Time.UnixNano(), Length: uint32(len(r.Data)), Removed: r.Kind == recordRemoved})
 		}
+	case recordNamed:
+		id := document.Parse("", string(r.Data))
+		if !id.IsEditable() || id.Key() != key {
+			return journal.ErrNewer
+		}
+		p.Name(id)
 	case recordUnsealed:
 		p.unsealed = true
 		if was := (delivery.Repeated{}); json.Unmarshal(r.Data, &was) == nil && !slices.Contains(p.earlier, was) {
@@ -144,8 +151,11 @@ func headerRecord(h *mxf.Header, at time.Time) (*journal.Record, error) {
 	return &journal.Record{Kind: recordHeader, Time: at, Data: data}, err
 }
 
-func documentRecord(kind journal.Kind, id document.ID, at time.Time, text []byte) *journal.Record {
-	return &journal.Record{Kind: kind, Key: uint64(id.Key()), Time: at, Data: text}
+func documentRecords(kind journal.Kind, id document.ID, at time.Time, text []byte) (records []*journal.Record) {
+	if id.IsNamed() {
+		records = append(records, &journal.Record{Kind: recordNamed, Key: uint64(id.Key()), Data: []byte(id.String())})
+	}
+	return append(records, &journal.Record{Kind: kind, Key: uint64(id.Key()), Time: at, Data: text})
 }
 
 func baselineRecord(s catalog.Seal) *journal.Record {
@@ -209,13 +219,13 @@ func (p *pending) carry(next *pending, done *document.Batch) (err error) {
 		if done.Carries(c) {
 			continue
 		}
-		r := documentRecord(recordRemoved, c.ID, time.Unix(0, c.Time), nil)
+		kind, text := recordRemoved, []byte(nil)
 		if !c.Removed {
-			r.Kind = recordDocument
-			r.Data, err = p.Text(c.Entry)
+			kind = recordDocument
+			text, err = p.Text(c.Entry)
 		}
 		if err == nil {
-			err = next.add(r)
+			err = next.add(documentRecords(kind, c.ID, time.Unix(0, c.Time), text)...)
 		}
 		if err != nil {
 			return err

@@ -72,7 +72,7 @@ func (f *File) receiveFirst(j *job, c Copy, info source.Info) (err error) {
 	defer func() { Conclude(j.receipt, j.built.Installed(), err) }()
 	j.batch.Header, j.batch.Changes = p.Header, slices.Collect(p.All())
 	early := slices.DeleteFunc(slices.Clone(j.batch.Changes), func(c document.Change) bool { return c.Removed })
-	if len(early) == 0 {
+	if slices.SortFunc(early, func(a, b document.Change) int { return document.Order(a.ID, b.ID) }); len(early) == 0 {
 		return f.putInPlace(j, false, info)
 	}
 	// The documents cannot be judged before the file is there, and their journal ends then.

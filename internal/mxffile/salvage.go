@@ -49,7 +49,7 @@ func (f *File) revert(chosen func(document.Change) bool) error {
 		if chosen(c) {
 			t := f.clock.tick(c.Time)
 			f.clock.setStored(c.ID, t.UnixNano())
-			records = append(records, documentRecord(recordReverted, c.ID, t, nil))
+			records = append(records, documentRecords(recordReverted, c.ID, t, nil)...)
 		}
 	}
 	f.epoch++

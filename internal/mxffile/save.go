@@ -89,8 +89,8 @@ func (f *File) judge(id document.ID, s Save) (document.Verdict, error) {
 
 // Rehearsal judges saves as Save would, one after another, and writes nothing.
 type Rehearsal struct {
-	file   *File
-	header *mxf.Header
+	file    *File
+	pending document.Pending // the header metadata, and which documents have come that others may name
 }
 
 // Rehearse starts a rehearsal.
@@ -101,8 +101,8 @@ func (r *Rehearsal) Save(id document.ID, s Save) (changed bool, err error) {
 	f := r.file
 	err = f.locked(recent, func() error {
 		docs := f.docs()
-		if r.header != nil && f.pending == nil {
-			docs.Pending = &document.Pending{Header: r.header}
+		if !r.pending.IsEmpty() && f.pending == nil {
+			docs.Pending = &r.pending
 		}
 		if f.racing {
 			return report.ErrStale
@@ -113,7 +113,10 @@ func (r *Rehearsal) Save(id document.ID, s Save) (changed bool, err error) {
 		}
 		verdict, err := docs.Judge(id, document.Save{Text: s.Text, Old: old, Archived: s.Archived})
 		if changed = verdict.Header != nil || verdict.Text != nil; verdict.Header != nil {
-			r.header = verdict.Header
+			r.pending.Header = verdict.Header
+		} else if changed && id.IsNamed() {
+			r.pending.Name(id)
+			r.pending.Put(id.Key(), document.Entry{})
 		}
 		return err
 	})
@@ -148,11 +151,11 @@ func (f *File) journal(kind journal.Kind, id document.ID, text []byte, by *sourc
 	}
 	defer f.schedule(f.set.Quiet)
 	previous, _ := f.pending.Entry(id)
-	r := documentRecord(kind, id, f.clock.tick(max(previous.Time, f.clock.storedTime(id))), text)
+	at := f.clock.tick(max(previous.Time, f.clock.storedTime(id)))
 	f.pending.vetted, f.editor = true, by
-	err := f.pending.add(r)
+	err := f.pending.add(documentRecords(kind, id, at, text)...)
 	if err == nil && kind == recordReverted {
-		f.clock.setStored(id, r.Time.UnixNano())
+		f.clock.setStored(id, at.UnixNano())
 		f.timesChanged()
 	}
 	return err
@@ -164,7 +167,7 @@ func (f *File) saveHeader(v document.Verdict, by *source.User) error {
 			return err
 		}
 		f.editor = by
-		return f.journalHeader(v.Header, documentRecord(recordDocument, document.Header, f.clock.tick(f.clock.header), v.Text))
+		return f.journalHeader(v.Header, documentRecords(recordDocument, document.Header, f.clock.tick(f.clock.header), v.Text)...)
 	}
 	f.stamp(f.docs().Header(), v.Header)
 	if err := f.mayWrite(by); err != nil {
@@ -183,7 +186,7 @@ func (f *File) saveHeader(v document.Verdict, by *source.User) error {
 		err = f.writeHeader(v.Header)
 	} else if err = f.begin(); err == nil {
 		previous, _ := f.pending.Entry(v.Of)
-		err = f.journalHeader(v.Header, documentRecord(recordDocument, v.Of, f.clock.tick(max(previous.Time, f.clock.storedTime(v.Of))), v.Text))
+		err = f.journalHeader(v.Header, documentRecords(recordDocument, v.Of, f.clock.tick(max(previous.Time, f.clock.storedTime(v.Of))), v.Text)...)
 	}
 	if err == nil {
 		f.past.Edit(was, v.Header)

@@ -98,7 +98,11 @@ func (k *pack) differencesOf(c delivery.Clip, file *delivery.Track) []delivery.D
 // ofForm reports whether a difference may lie in the writers alone. They leave out what their
 // dictionaries lack, and write an enumeration as its name or its label, which only a dictionary can pair.
 func ofForm(d delivery.Difference) bool {
-	return d.Listed == nil || d.Actual == nil || !d.OtherClass() && strings.HasPrefix(d.Listed.Value(), "urn:") != strings.HasPrefix(d.Actual.Value(), "urn:")
+	if d.Listed == nil || d.Actual == nil {
+		return true
+	}
+	emptied := len(d.Actual.Children) > 0 && d.Listed.Value() == ""
+	return !d.OtherClass() && (emptied || strings.HasPrefix(d.Listed.Value(), "urn:") != strings.HasPrefix(d.Actual.Value(), "urn:"))
 }
 
 func descriptorValues(r page, c delivery.Clip, file *delivery.Track) {

@@ -63,6 +63,7 @@ func sameIn(field structural.Field, was *mxf.Set) func(*mxf.Set) bool {
 }
 
 func checkUnconfirmed(f *file) {
+	f.vouchForRoom()
 	f.keep(f.was.Preface(), f.Preface(), structural.OperationalPattern)
 	f.keepContainers()
 	links := f.Many(f.Storage(), structural.EssenceDataObjects)

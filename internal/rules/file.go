@@ -3,6 +3,8 @@ package rules
 import (
 	"slices"
 
+	"github.com/google/uuid"
+
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/internal/witness"
 	"github.com/mxffs/mxffs/mxf"
@@ -17,6 +19,8 @@ type File struct {
 	Streams []uint32
 	// Subtitles is the document of a timed-text file, or nil.
 	Subtitles []byte
+	// Resources tells of those that are about to be saved or removed whether the file will have them.
+	Resources map[uuid.UUID]bool
 	// Units returns how many edit units the file holds, or -1 if it cannot tell. It may take long, and may be nil.
 	Units func() int64
 }
@@ -42,6 +46,7 @@ type file struct {
 	structural.Graph
 	facts     structural.Facts
 	subtitles *witness.Subtitles // nil if there are none that can be read
+	cutsCue   bool // one of their cues ends after the track
 	was       *file              // before the edit that is being judged; nil for the rules that `check` runs
 
 	rule     *Rule // that is running

@@ -100,6 +100,7 @@ func TestEachRuleAboutTheHeaderCanBeBroken(t *testing.T) {
 		{rule: "subtitles/language", file: "subtitles.mxf", change: inSubtitles(`xml:lang="en"`, `xml:lang="de"`)},
 		{rule: "subtitles/namespace", file: reel, change: inSubtitles("428-7/2010", "428-7/2014")},
 		{rule: "subtitles/namespace", file: "corpus/single/imsc-images.mxf", edit: []string{"imsc1/image", "imsc1/text"}},
+		{rule: "subtitles/length", file: reel, change: inSubtitles(`TimeOut="00:04:11:22"`, `TimeOut="00:04:11:23"`)},
 		{rule: "subtitles/resources", file: reel, change: inSubtitles("<dcst:SubtitleList>", "<dcst:LoadFont>"+otherID+"</dcst:LoadFont><dcst:SubtitleList>")},
 		{rule: "subtitles/resources", file: "corpus/single/imsc-images.mxf", change: inSubtitles("Event2.png", "Event9.png")},
 

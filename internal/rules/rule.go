@@ -33,7 +33,7 @@ type Rule struct {
 
 // All returns every rule, in order of name.
 func All() []Rule {
-	all := append(storedRules(), NoEffect)
+	all := append(storedRules(), NoEffect, resourceType)
 	for _, r := range slices.Concat(fileRules, editRules) {
 		all = append(all, r.Rule)
 	}

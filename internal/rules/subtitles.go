@@ -1,6 +1,8 @@
 package rules
 
 import (
+	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -21,7 +23,9 @@ var subtitleRules = []fileRule{
 	{Rule{"subtitles/namespace", Error, "ST 429-5", "The descriptor's NamespaceURI is the document's namespace or, for TTML, a profile that it can be of", editDocument},
 		aboutSubtitles(checkSubtitleNamespace)},
 	{Rule{"subtitles/resources", Error, "ST 429-5", "The file carries each font and image that the document names",
-		"name only what resources/ holds"}, aboutSubtitles(checkSubtitleResources)},
+		"copy it into resources/ first"}, aboutSubtitles(checkSubtitleResources)},
+	{Rule{"subtitles/length", Warning, "ST 429-5", "No cue ends after the track does",
+		"end the cue sooner, or raise each length in header.xml"}, aboutSubtitles(checkSubtitleLength)},
 }
 
 func checkSubtitlesParse(f *file) {
@@ -87,11 +91,36 @@ func checkSubtitleResources(f *file, d *mxf.Set, s *witness.Subtitles) {
 	for _, sub := range f.Many(d, structural.SubDescriptors) {
 		carried[structural.AncillaryResourceID.UUID(sub)] = slices.Contains(f.Streams, uint32(structural.EssenceStreamID.Int(sub)))
 	}
+	maps.Copy(carried, f.Resources)
 	for _, r := range s.Resources {
 		if !told[r.Name] && len(f.findings) < maxFindings && !slices.ContainsFunc(r.IDs, func(id uuid.UUID) bool { return carried[id] }) {
 			told[r.Name] = true
-			f.report(d, structural.AncillaryResourceID, "the file does not carry %s, which the document's %s names", r.Name, r.At.Name.Local)
+			f.report(d, structural.AncillaryResourceID, "the file does not carry %s, which the document's %s names, as resource %s", r.Name, r.At.Name.Local, r.IDs[len(r.IDs)-1])
 			f.inDocument(r.At)
+		}
+	}
+}
+
+func checkSubtitleLength(f *file, _ *mxf.Set, s *witness.Subtitles) {
+	cue, end := s.LastCue()
+	rate := f.facts.EditRate
+	if cue == nil || !rate.Valid() || f.facts.Duration <= 0 {
+		return
+	}
+	// Times are rounded, so half an edit unit does not count.
+	if units := math.Round(end * float64(rate.Num) / float64(rate.Den)); units > float64(f.facts.Duration) {
+		f.findings = append(f.findings, f.rule.Found("", "a cue ends at edit unit %.0f and the track at %d, so players cut it off", units, f.facts.Duration))
+		f.inDocument(cue)
+		f.cutsCue = true
+	}
+}
+
+// vouchForRoom lets an edit lengthen a track so that it holds a cue that it cut off.
+func (f *file) vouchForRoom() {
+	for _, t := range f.essenceTracks() {
+		if f.was.cutsCue && !f.cutsCue && f.subtitles != nil {
+			f.vouch(t.descriptor, structural.EssenceLength)
+			f.vouch(f.One(t.set, structural.TrackSegment), structural.ComponentLength)
 		}
 	}
 }

@@ -155,8 +155,8 @@ func (v *FS) misplaced() (found []report.Problem) {
 		switch at := c.target(); {
 		case len(found) == 10:
 			return found
-		case document.IsStray(c.name):
-			found = append(found, report.Problem{Path: at.Path, Kind: report.Stuck, Message: document.StrayName})
+		case document.Stray(c.name) != "":
+			found = append(found, report.Problem{Path: at.Path, Kind: report.Stuck, Message: document.Stray(c.name)})
 		case at.ID == document.Media:
 			found = append(found, report.Problem{Path: at.Path, Kind: report.Stuck, Message: errCut.Error()})
 		}
