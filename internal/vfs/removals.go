@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/document"
 	"github.com/mxffs/mxffs/internal/mxffile"
 	"github.com/mxffs/mxffs/internal/report"
 	"github.com/mxffs/mxffs/internal/source"
@@ -36,14 +37,17 @@ func (v *FS) removedFrom() (files []*mxffile.File) {
 
 // finishRemovals hands the removals in MXF files' directories to the files. The caller is alone.
 func (v *FS) finishRemovals() {
-	for _, c := range v.chosen(func(p place, c cover) bool {
-		return c.removal != nil && (p.file != nil || c.removal.stays)
-	}) {
+	hidden := v.chosen(func(p place, c cover) bool { return c.removal != nil && (p.file != nil || c.removal.stays) })
+	emptied := map[*mxffile.File]bool{} // what takes the header away is after the whole file, and gets no part of it
+	for _, c := range hidden {
+		emptied[c.file] = emptied[c.file] || c.target().ID == document.Header
+	}
+	for _, c := range hidden {
 		switch at := c.target(); {
 		case at.ID.IsDir():
 		case c.removal.stays && c.file == nil:
 			v.comesBack(path.Dir(at.Path), report.Warning, needed)
-		case c.removal.stays:
+		case c.removal.stays || emptied[c.file] && !at.ID.IsNumerous():
 			v.comesBack(c.dir(), report.Warning, needed)
 		case c.file.Look() != nil:
 		case c.file.Basis() != c.removal.basis:
