@@ -4,7 +4,7 @@
 //
 // The kinds stand in one table, and nothing else switches on them. A new kind is
 // a file with a type that implements kind, and a row. It does more by
-// implementing nested, numerous, costly, editable, growing, removable or conditional too.
+// implementing nested, numerous, costly, carried, editable, growing, removable or conditional too.
 package document
 
 import (
@@ -23,6 +23,14 @@ var kinds = []kind{
 	statics{},
 	resources{},
 	timedText.kind,
+	admKind,
+	textsKind,
+	dolbyVisionKind,
+	streamsKind,
+	dataKind,
+	darkKind,
+	captionFilesKind,
+	timecodesKind,
 	descriptor{fixed{"descriptor.xml"}},
 	partitions{},
 	Info.kind,
@@ -73,6 +81,9 @@ type costly interface {
 	// unlisted returns those that the file has in its own directory. It reads no more than the first edit unit.
 	unlisted(*File) []place
 }
+
+// A carried kind is read-only, and yet shows what no other document does.
+type carried interface{ carried() }
 
 // An editable kind can be saved.
 type editable interface {
@@ -166,7 +177,8 @@ func (id ID) HoldsEditable() bool {
 
 // IsDerived reports whether id merely follows from other documents, or from the file's name, layout or bytes.
 func (id ID) IsDerived() bool {
-	return !id.HoldsEditable()
+	_, isCarried := id.kind.(carried)
+	return !isCarried && !id.HoldsEditable()
 }
 
 // IsNamed reports whether an editable document's key does not tell its path.
