@@ -9,15 +9,44 @@ import (
 // faults is ERROR.txt: what cannot be read of a file, and what still works.
 type faults struct{ fixed }
 
-// seek reads what the directory shows, short of media, so that what is damaged is known.
-func (faults) seek(f *File) []error {
+// damaged notes that a document's own bytes are bad. ERROR.txt and info.json tell of it, and the file stays editable.
+func (f *File) damaged(id ID, why error) {
+	if why != nil && f.Stored.Lose(id.String(), why) {
+		delete(f.made.documents, Info)
+		delete(f.made.documents, Faults)
+	}
+}
+
+// renderAlone is render for a document whose failure costs only itself.
+func (f *File) renderAlone(id ID, make func() ([]byte, error)) (Content, error) {
+	return f.render(id, func() ([]byte, error) {
+		data, err := make()
+		if f.damaged(id, err); err != nil {
+			return nil, nil
+		}
+		return data, nil
+	})
+}
+
+// seek reads what the directory shows, short of media, and returns all that is known to be damaged.
+func (faults) seek(f *File) (found []string) {
 	f.Stored.Layout()
-	f.Has(Header)
 	// Finding every frame between picture elements takes two reads each, and waits until they are listed.
 	if t := f.Stored.Track(0); t != nil && !t.PHDR {
 		f.Stored.Frames(0)
 	}
-	return f.Stored.Faults()
+	for _, k := range kinds {
+		if !(ID{kind: k}).IsDerived() {
+			f.names(k)
+		}
+	}
+	for _, fault := range f.Stored.Faults() {
+		found = append(found, fault.Error())
+	}
+	for _, loss := range f.Stored.Losses() {
+		found = append(found, fmt.Sprintf("cannot show %s: %v", loss.Document, loss.Why))
+	}
+	return found
 }
 
 func (k faults) read(f *File, at place) (Content, error) {
@@ -25,13 +54,16 @@ func (k faults) read(f *File, at place) (Content, error) {
 		if len(k.seek(f)) == 0 {
 			return nil, nil
 		}
-		works := k.whatWorks(f)
+		verdict := "All else in this directory works, and saves leave the damaged part as it is."
+		if len(f.Stored.Faults()) > 0 {
+			verdict = fmt.Sprintf("What still works: %s.\nThe file is shown read-only, and is never changed.", k.whatWorks(f))
+		}
 		var out bytes.Buffer
 		fmt.Fprintf(&out, "Part of %s cannot be read.\n\n", f.Name)
-		for _, fault := range f.Stored.Faults() {
-			fmt.Fprintf(&out, "  %v\n", fault)
+		for _, fault := range k.seek(f) {
+			fmt.Fprintf(&out, "  %s\n", fault)
 		}
-		fmt.Fprintf(&out, "\nWhat still works: %s.\nThe file is shown read-only, and is never changed.\n", works)
+		fmt.Fprintf(&out, "\n%s\n", verdict)
 		return out.Bytes(), nil
 	})
 }

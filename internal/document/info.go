@@ -112,8 +112,17 @@ func (k info) describe(f *File) ([]byte, error) {
 	return out.Bytes(), err
 }
 
-// documents names all that the directory has, listed or not. A directory of frames stands for them.
+// documents names all that the directory has, listed or not.
 func (info) documents(f *File) (names []string) {
+	for _, k := range kinds {
+		names = append(names, f.names(k)...)
+	}
+	slices.Sort(names)
+	return names
+}
+
+// names returns the file's documents of one kind, listed or not. A directory of frames stands for them.
+func (f *File) names(k kind) (names []string) {
 	var name func(id ID)
 	name = func(id ID) {
 		if !id.IsDir() || id.IsNumerous() {
@@ -125,17 +134,14 @@ func (info) documents(f *File) (names []string) {
 			}
 		}
 	}
-	for _, k := range kinds {
-		for _, at := range k.top(f) {
-			if id := (ID{k, at}); id == Info || id != Media && f.Has(id) {
-				name(id)
-			}
-		}
-		for _, id := range f.unlisted(k) {
-			names = append(names, id.String())
+	for _, at := range k.top(f) {
+		if id := (ID{k, at}); id == Info || id != Media && f.Has(id) {
+			name(id)
 		}
 	}
-	slices.Sort(names)
+	for _, id := range f.unlisted(k) {
+		name(id)
+	}
 	return names
 }
 
@@ -177,10 +183,7 @@ func (info) warnings(f *File, facts structural.Facts) []string {
 			warn("no lists can be synthesized: %v", err)
 		}
 	}
-	for _, fault := range (faults{}).seek(f) {
-		warn("%v", fault)
-	}
-	return warnings
+	return append(warnings, faults{}.seek(f)...)
 }
 
 // SizeIn returns the size that an archived info.json gives its file, or zero.

@@ -5,6 +5,7 @@ package parsed
 import (
 	"errors"
 	"io"
+	"io/fs"
 	"slices"
 
 	"github.com/mxffs/mxffs/internal/structural"
@@ -22,6 +23,7 @@ type File struct {
 	Facts  structural.Facts
 
 	faults  []error
+	losses  []Loss
 	essence *essence
 	layout  *Layout
 	witness *witness.Essence
@@ -69,9 +71,34 @@ func (f *File) Fault(err error) {
 // Faults returns what could not be read, so far.
 func (f *File) Faults() []error { return f.faults }
 
-// MayRecover reports whether reading the file again may give fewer faults.
+// A Loss is a document that cannot be shown. Unlike a fault, it leaves the file's structure sound, and so the file editable.
+type Loss struct {
+	Document string
+	Why      error
+}
+
+// maxLosses bounds what is kept of a track whose every frame is bad.
+const maxLosses = 100
+
+// Lose notes a loss, and reports whether it is news.
+func (f *File) Lose(document string, why error) bool {
+	if len(f.losses) == maxLosses || slices.ContainsFunc(f.losses, func(l Loss) bool { return l.Document == document }) {
+		return false
+	}
+	f.losses = append(f.losses, Loss{document, why})
+	return true
+}
+
+// Losses returns the first of the documents that could not be shown, so far.
+func (f *File) Losses() []Loss { return f.losses }
+
+// MayRecover reports whether reading the file again may give fewer faults or losses.
 func (f *File) MayRecover() bool {
-	return slices.ContainsFunc(f.faults, func(err error) bool { return !IsDamage(err) })
+	return slices.ContainsFunc(f.faults, func(err error) bool { return !IsDamage(err) }) ||
+		slices.ContainsFunc(f.losses, func(l Loss) bool {
+			_, ofSource := errors.AsType[*fs.PathError](l.Why)
+			return ofSource
+		})
 }
 
 var subtitleKey = structural.Label("060e2b34.01020101.0d010301.17010b01")
