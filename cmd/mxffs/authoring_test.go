@@ -154,7 +154,7 @@ func TestManyFramesCauseFewRebuilds(t *testing.T) {
 }
 
 func TestStaticDocumentsOfANewTrackMayHaveAnyStreamID(t *testing.T) {
-	newSite(t, "shared").run(`
+	newSite(t).withCorpus().run(`
 		mxffs export src texts; mkdir -p made/static; cp -r texts/isxd.mxf/frames made
 		for id in 1 2 129; do echo "<Notes xmlns='urn:example:notes'>$id</Notes>" > made/static/$id.xml; done
 		mxffs import made src/imported.mxf

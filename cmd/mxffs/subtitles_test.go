@@ -14,7 +14,7 @@ const someResources = `
 `
 
 func TestFontsAndImagesAreReplacedAddedAndRemoved(t *testing.T) {
-	newSite(t, "rsync", "shared").run(someResources + `
+	newSite(t, "rsync").withCorpus().run(someResources + `
 		mxffs mount --rw src mnt
 		for put in cp 'rsync -I' 'install -m644'; do
 			for font in one another; do

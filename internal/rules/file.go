@@ -46,7 +46,7 @@ type file struct {
 	structural.Graph
 	facts     structural.Facts
 	subtitles *witness.Subtitles // nil if there are none that can be read
-	cutsCue   bool // one of their cues ends after the track
+	cutsCue   bool               // one of their cues ends after the track
 	was       *file              // before the edit that is being judged; nil for the rules that `check` runs
 
 	rule     *Rule // that is running
