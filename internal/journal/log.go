@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"iter"
 	"os"
 	"path"
+	"slices"
 	"time"
 
 	"github.com/mxffs/mxffs/internal/source"
@@ -272,16 +274,36 @@ func (l *Log) IsNew() bool { return len(l.base) == 0 }
 
 // Append adds records as one group: after a crash, all count or none does. From
 // its return they survive the process, and after Sync a loss of power. On an error none counts.
-func (l *Log) Append(records ...*Record) error {
+func (l *Log) Append(records ...*Record) error { return l.AppendAll(slices.Values(records)) }
+
+// AppendAll is Append for a group of any size. It needs a record's Data no longer once it asks for the next.
+func (l *Log) AppendAll(records iter.Seq[*Record]) error {
+	end, last := l.end, 0 // where the buffer goes, and where its last record starts
+	write := func() error {
+		if _, err := l.WriteAt(l.buffer, end); err != nil {
+			return errors.Join(err, l.cutAt(l.end))
+		}
+		end, l.buffer = end+int64(len(l.buffer)), l.buffer[:0]
+		return nil
+	}
 	l.buffer = l.buffer[:0]
-	for i, r := range records {
-		r.Offset = l.end + int64(len(l.buffer)) + recordHead
-		l.buffer = appendRecord(l.buffer, *r, i < len(records)-1)
+	for r := range records {
+		if len(l.buffer) > maxHeld {
+			if err := write(); err != nil {
+				return err
+			}
+		}
+		last = len(l.buffer)
+		r.Offset, r.Length = end+int64(last)+recordHead, int64(len(r.Data))
+		l.buffer = appendRecord(l.buffer, *r, true)
 	}
-	if _, err := l.WriteAt(l.buffer, l.end); err != nil {
-		return errors.Join(err, l.cutAt(l.end))
+	if len(l.buffer) > 0 {
+		endGroup(l.buffer[last:])
 	}
-	if l.end += int64(len(l.buffer)); cap(l.buffer) > 1<<20 {
+	if err := write(); err != nil {
+		return err
+	}
+	if l.end = end; cap(l.buffer) > maxHeld {
 		l.buffer = nil
 	}
 	return nil

@@ -2,11 +2,13 @@ package journal
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"hash/crc32"
 	"io"
+	"slices"
 	"time"
 )
 
@@ -43,8 +45,8 @@ type Record struct {
 	Key  uint64
 	Time time.Time
 	Data []byte
-	// Offset is where Data lies in the journal. Append sets it.
-	Offset int64
+	// Offset and Length are where Data lies in the journal. Append sets them.
+	Offset, Length int64
 }
 
 const (
@@ -52,6 +54,7 @@ const (
 	recordTail = 4                 // CRC-32C of all before it
 	flagMore   = 1                 // the record counts only together with the next
 	maxRecord  = 1 << 30
+	maxHeld    = 1 << 20 // of a group's data in memory, as it is written or read
 )
 
 var (
@@ -70,6 +73,13 @@ func appendRecord(dst []byte, r Record, more bool) []byte {
 	dst = append(be.AppendUint32(dst, uint32(len(r.Data))), byte(r.Kind), flags)
 	dst = append(be.AppendUint64(be.AppendUint64(dst, r.Key), uint64(nanos)), r.Data...)
 	return be.AppendUint32(dst, crc32.Checksum(dst[start:], castagnoli))
+}
+
+// endGroup makes one whole record, which was written to go with the next, the last of its group.
+func endGroup(raw []byte) {
+	body := raw[:len(raw)-recordTail]
+	body[5] &^= flagMore
+	be.PutUint32(raw[len(body):], crc32.Checksum(body, castagnoli))
 }
 
 // ErrNewer reports a journal in a format that this version does not know.
@@ -101,7 +111,7 @@ func scan(r io.ReaderAt, size int64, visit func(Record) error) (int64, error) {
 		if total > min(size-at, maxRecord) {
 			return whole, nil
 		}
-		if len(group) > 0 || int64(cap(buffer)) < total {
+		if int64(cap(buffer)) < total {
 			buffer = make([]byte, total)
 		}
 		raw := buffer[:total]
@@ -111,20 +121,40 @@ func scan(r io.ReaderAt, size int64, visit func(Record) error) (int64, error) {
 		if crc32.Checksum(raw[:total-recordTail], castagnoli) != be.Uint32(raw[total-recordTail:]) {
 			return whole, nil
 		}
-		group = append(group, Record{
+		record := Record{
 			Kind: Kind(raw[4]), Key: be.Uint64(raw[6:]), Time: time.Unix(0, int64(be.Uint64(raw[14:]))),
-			Data: raw[recordHead : total-recordTail], Offset: at + recordHead,
-		})
+			Data: raw[recordHead : total-recordTail], Offset: at + recordHead, Length: total - recordHead - recordTail,
+		}
 		if at += total; raw[5]&flagMore != 0 {
+			if record.Data = nil; at-whole <= maxHeld {
+				record.Data = bytes.Clone(raw[recordHead : total-recordTail])
+			}
+			group = append(group, record)
 			continue
 		}
-		for _, record := range group {
-			if err := visit(record); err != nil {
-				return whole, err
-			}
+		if err := visitGroup(r, append(group, record), visit); err != nil {
+			return whole, err
 		}
 		group, whole = group[:0], at
 	}
+}
+
+// visitGroup reads again the data that was too much to hold until the group proved whole.
+func visitGroup(r io.ReaderAt, group []Record, visit func(Record) error) error {
+	var buffer []byte
+	for _, record := range group {
+		if int64(len(record.Data)) < record.Length {
+			buffer = slices.Grow(buffer[:0], int(record.Length))[:record.Length]
+			if n, err := r.ReadAt(buffer, record.Offset); n < len(buffer) {
+				return fmt.Errorf("reading the journal: %w", err)
+			}
+			record.Data = buffer
+		}
+		if err := visit(record); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func unlessEnd(err error) error {
