@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
 
 	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/parsed"
@@ -54,6 +55,8 @@ type File struct {
 type made struct {
 	header    *mxf.Header
 	faults    int
+	pending   *Pending // and its revision, for the composite documents
+	revision  int
 	documents map[ID]*Content // nil for one that does not apply
 	lists     *ownLists
 	resources []resource
@@ -81,6 +84,11 @@ func (f *File) Find(id ID) (Content, error) {
 			return Content{}, fs.ErrNotExist
 		}
 		return f.Pending.Content(e), nil
+	}
+	if id == Faults && f.All { // it tells of all that would be listed
+		for _, k := range kinds {
+			f.costly(k)
+		}
 	}
 	return id.kind.read(f, id.at)
 }
@@ -122,7 +130,7 @@ func (f *File) List(dir ID) (l Listing) {
 				}
 			}
 			if f.All {
-				l.Others = append(l.Others, f.unlisted(k)...)
+				l.Others = append(l.Others, f.costly(k)...)
 			}
 		}
 		return l
@@ -134,6 +142,11 @@ func (f *File) List(dir ID) (l Listing) {
 		l.Others = append(l.Others, ID{dir.kind, at})
 	}
 	return l
+}
+
+// costly returns those of a kind's unlisted entries that can be shown, which takes their pass over the media.
+func (f *File) costly(k kind) []ID {
+	return slices.DeleteFunc(f.unlisted(k), func(id ID) bool { return !f.Has(id) })
 }
 
 func (f *File) unlisted(k kind) (ids []ID) {
@@ -176,6 +189,18 @@ func (f *File) renew() {
 		f.made.faults = n
 		delete(f.made.documents, Info)
 		delete(f.made.documents, Faults)
+	}
+	if revision := f.Pending.revised(); f.made.pending != f.Pending || f.made.revision != revision {
+		f.made.pending, f.made.revision = f.Pending, revision
+		for id := range f.made.documents {
+			if id.IsComposite() {
+				delete(f.made.documents, id)
+				if f.Stored.Regain(id.String()) {
+					delete(f.made.documents, Info)
+					delete(f.made.documents, Faults)
+				}
+			}
+		}
 	}
 }
 
@@ -224,7 +249,10 @@ type Verdict struct {
 	Text   []byte      // a document, as it is to be stored
 	// Of is that document where there is a Header too. One has followed the other, so they go into the file together.
 	Of       ID
+	Parts    []Part // of a composite document; they go into the file together
 	Warnings []rules.Finding
+	// Unstored tells of something in the text that means nothing to the file, so that only a kept copy has it.
+	Unstored string
 }
 
 // Judge returns what a save would change, or why it is refused.

@@ -20,6 +20,7 @@ type Pending struct {
 
 	entries  map[Key]Entry
 	removals int
+	revision int // counts the changes of the entries
 	names    map[Key]ID
 
 	root      isxd.Root   // of a new track's frames
@@ -33,6 +34,25 @@ type Entry struct {
 	Time    int64
 	Length  uint32
 	Removed bool
+	through uint8 // the code of the composite kind whose save this came from, or zero
+}
+
+// Through returns the composite document whose save an entry came from, or zero. Journals do not record that.
+func (e Entry) Through() ID { return (Key(e.through) << 40).ID() }
+
+// Credit notes that a pending document came from a save of whole, unless that is zero.
+func (p *Pending) Credit(id, whole ID) {
+	if e, ok := p.Entry(id); ok && whole.IsComposite() {
+		e.through = uint8(whole.Key() >> 40)
+		p.entries[id.Key()] = e
+	}
+}
+
+func (p *Pending) revised() int {
+	if p == nil {
+		return 0
+	}
+	return p.revision
 }
 
 // Change is an Entry with its document.
@@ -100,6 +120,7 @@ func (p *Pending) Drop(key Key) {
 	if p.entries[key].Removed {
 		p.removals--
 	}
+	p.revision++
 	delete(p.entries, key)
 }
 

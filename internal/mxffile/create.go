@@ -3,12 +3,14 @@ package mxffile
 import (
 	"errors"
 	"io/fs"
+	"slices"
 	"time"
 
 	"github.com/google/uuid"
 
 	"github.com/mxffs/mxffs/internal/document"
 	"github.com/mxffs/mxffs/internal/journal"
+	"github.com/mxffs/mxffs/internal/report"
 	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/isxd"
@@ -76,7 +78,31 @@ func (f *File) create(why Urgency) error {
 	if p.hold(b, why); track == nil || why == WhenQuiet {
 		return nil
 	}
+	if i := slices.IndexFunc(b.Changes, document.Change.IsComposite); i >= 0 {
+		if err := f.saveWaiting(b.Changes[i]); err != nil {
+			return err
+		}
+		return f.create(why)
+	}
 	return f.rebuild(&job{batch: b, size: p.log.Len(), write: func(r *journal.Rebuild) error { return track.Write(r) }})
+}
+
+// saveWaiting saves a composite document that came to a new File, whose parts are all there now.
+func (f *File) saveWaiting(c document.Change) error {
+	if !c.Removed {
+		text, err := f.pending.Text(c.Entry)
+		if err != nil {
+			return err
+		}
+		now, _ := f.docs().Compose(c.ID) // judging meets the same fault, and tells
+		r, err := rule(f.docs(), f.overlaps(), c.ID, document.Save{Text: text, Old: now, Archived: true})
+		_, err = f.carryOut(c.ID, Save{Text: text, By: f.editor}, r, err)
+		// A refusal that has kept the text does not concern the other documents.
+		if refusal, refused := errors.AsType[*report.Refusal](err); err != nil && (!refused || refusal.Kept == "") {
+			return err
+		}
+	}
+	return f.pending.add(documentRecords(recordReverted, c.ID, f.nextTime(c.ID), nil)...)
 }
 
 // Write gives a new File a whole track, whose frames need no journal. If that fails, the File is discarded.

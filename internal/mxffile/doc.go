@@ -8,11 +8,12 @@
 // The files of this package, each of which calls only those before it:
 //
 //	clock, reads, pending   the documents' times; what was read; the journal's content
+//	overlap                 what a composite document and its parts have done to each other
 //	registry, journal, file which files there are; a journal's life; one file's state
 //	salvage, look           keeping what cannot be applied; noticing what others have done
 //	hash, read              the file's hash; its documents
 //	record                  what the history keeps of a commit
-//	commit, save            writing in place or by rebuilding; accepting a document
+//	commit, judge, save     writing in place or by rebuilding; whether a text is good; accepting it
 //	create, flush, renumber new files; carrying the journal into the file; new Ids
 //	receive                 a whole file that is copied in
 //	set                     finding the File for a path

@@ -44,6 +44,7 @@ type File struct {
 	pending *pending      // nil without a journal
 	clock   clock
 	reads   reads
+	among   overlaps // see File.overlaps
 
 	parsed *document.File // nil until needed
 	opened source.File    // what parsed reads
@@ -66,6 +67,8 @@ func (f *File) Path() string { return *f.path.Load() }
 func (f *File) Name() string { return path.Base(f.Path()) }
 
 func (f *File) pathOf(id document.ID) string { return f.Path() + "/" + id.Path(f.Name()) }
+
+func (f *File) overlaps() *overlaps { return f.among.renew(int(f.set.syncs.Load()), f.reads.changes) }
 
 // isNew reports whether the directory has no file yet.
 func (f *File) isNew() bool { return f.pending != nil && f.pending.New }

@@ -3,6 +3,7 @@ package mxffile
 import (
 	"encoding/json"
 	"errors"
+	"iter"
 	"slices"
 	"time"
 
@@ -98,7 +99,7 @@ func (p *pending) apply(r journal.Record) error {
 		if r.Kind == recordReverted {
 			p.Drop(key)
 		} else {
-			p.Put(key, document.Entry{Offset: r.Offset, Time: r.Time.UnixNano(), Length: uint32(len(r.Data)), Removed: r.Kind == recordRemoved})
+			p.Put(key, document.Entry{Offset: r.Offset, Time: r.Time.UnixNano(), Length: uint32(r.Length), Removed: r.Kind == recordRemoved})
 		}
 	case recordNamed:
 		id := document.Parse("", string(r.Data))
@@ -136,6 +137,25 @@ func (p *pending) add(records ...*journal.Record) error {
 		return err
 	}
 	return p.applyAll(records)
+}
+
+// addAll is add for a group that may be too large for memory.
+func (p *pending) addAll(records iter.Seq[*journal.Record]) error {
+	var written []*journal.Record
+	err := p.log.AppendAll(func(yield func(*journal.Record) bool) {
+		for r := range records {
+			if !yield(r) {
+				return
+			}
+			if written = append(written, r); r.Kind == recordDocument {
+				r.Data = nil
+			}
+		}
+	})
+	if err != nil {
+		return err
+	}
+	return p.applyAll(written)
 }
 
 // commit is add, durably.
@@ -230,6 +250,7 @@ func (p *pending) carry(next *pending, done *document.Batch) (err error) {
 		if err != nil {
 			return err
 		}
+		next.Credit(c.ID, c.Through())
 	}
 	return nil
 }

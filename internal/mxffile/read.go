@@ -202,6 +202,7 @@ func (f *File) Read(id document.ID) (text []byte, err error) {
 	err = f.locked(recent, func() error {
 		if text, err = f.text(id); err == nil && id.IsEditable() && f.set.Writable {
 			f.reads.note(id.Key(), text)
+			f.overlaps().read(id)
 		}
 		return err
 	})

@@ -63,13 +63,27 @@ func (r *reads) confirm(key document.Key, now cache.Sum) bool {
 
 // outdate takes in a change by another program.
 func (r *reads) outdate() {
-	for key, sum := range r.current {
-		r.confirm(key, sum)
-		older := r.older[uint64(key)]
-		put(&r.older, uint64(key), append(older[max(0, len(older)-maxOlder+1):], sum))
+	for key := range r.current {
+		r.outdateOne(key)
 	}
 	r.changes, r.current, r.warned = r.changes+1, nil, nil
 }
+
+// outdateOne takes in a change of one document that did not come from a save of it.
+func (r *reads) outdateOne(key document.Key) {
+	sum, seen := r.current[key]
+	if !seen {
+		return
+	}
+	r.confirm(key, sum)
+	older := r.older[uint64(key)]
+	put(&r.older, uint64(key), append(older[max(0, len(older)-maxOlder+1):], sum))
+	delete(r.current, key)
+	delete(r.warned, key)
+}
+
+// noteFresh takes in a saved text that is known to be based on the present document.
+func (r *reads) noteFresh(key document.Key, saved []byte) { put(&r.current, key, r.texts.Put(saved)) }
 
 // isStale reports whether a save is based on a text that another program has replaced since.
 // now is nil for a document that does not exist. A text that passes is taken to be its saver's.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"path/filepath"
+	"slices"
 
 	"github.com/mxffs/mxffs/internal/document"
 	"github.com/mxffs/mxffs/internal/history"
@@ -69,6 +70,11 @@ func (f *File) namesIn(b *document.Batch) (names []string) {
 	}
 	if b.Header != nil {
 		names = append(names, document.Header.String())
+	}
+	for _, c := range b.Changes {
+		if whole := c.Through(); whole.IsComposite() && !slices.Contains(names, whole.String()) {
+			names = append(names, whole.String())
+		}
 	}
 	for _, c := range b.Changes {
 		if c.ID != document.Header {

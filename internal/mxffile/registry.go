@@ -52,6 +52,7 @@ type registry struct {
 	due     chan *File
 	closing chan struct{}
 	writes  atomic.Uint64
+	syncs   atomic.Uint64
 	// together is the change that everything is part of, while a command makes several commits that are undone as one.
 	together atomic.Pointer[history.Change]
 
@@ -188,3 +189,6 @@ func (r *registry) trace(p string) journal.Trace {
 	}
 	return r.Disk.Trace(p)
 }
+
+// Synced notes that all saves so far have been flushed on request, so that those to come are no part of the same copying.
+func (r *registry) Synced() { r.syncs.Add(1) }

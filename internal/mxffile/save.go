@@ -3,25 +3,15 @@ package mxffile
 import (
 	"bytes"
 	"errors"
-	"io/fs"
+	"fmt"
+	"time"
 
 	"github.com/mxffs/mxffs/internal/document"
 	"github.com/mxffs/mxffs/internal/journal"
 	"github.com/mxffs/mxffs/internal/report"
-	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/mxf"
 )
-
-// Save is a text on its way into a document.
-type Save struct {
-	Text    []byte
-	Durable bool // it has to survive a loss of power
-	Basis   Basis
-	By      *source.User
-	// Archived and Unjudged are those of document.Save.
-	Archived, Unjudged bool
-}
 
 // Save judges a text and, if it is good, makes it the document. A refusal is a *report.Refusal, and changes nothing.
 func (f *File) Save(id document.ID, s Save) (changed bool, err error) {
@@ -39,105 +29,74 @@ func (f *File) save(id document.ID, s Save) (changed bool, err error) {
 	for id == document.Header && f.reshaping != nil {
 		f.reshaping.Wait()
 	}
-	verdict, err := f.judge(id, s)
+	r, err := f.judge(id, s)
+	return f.carryOut(id, s, r, err)
+}
+
+// carryOut does what has been ruled of a save, or reports why it is refused.
+func (f *File) carryOut(id document.ID, s Save, r ruling, err error) (bool, error) {
+	why, isSuperseded := errors.AsType[superseded](err)
 	switch {
+	case isSuperseded && !id.IsComposite(): // the history has it
+		f.set.Book.Add(report.Problem{Path: f.Path(), Kind: report.Warning, Message: why.Error()})
+		return false, nil
+	case isSuperseded:
+		return false, f.setAside(id, s.Text, why.Error())
 	case err != nil:
-	case verdict.Header != nil:
-		err = f.saveHeader(verdict, s.By)
-	case verdict.Text != nil:
-		err = f.saveText(id, verdict.Text, s.By)
+	case r.Header != nil:
+		err = f.saveHeader(r.Verdict, s.By)
+	case r.Text != nil:
+		err = f.saveText(id, r.Text, s.By)
+	case len(r.Parts) > 0:
+		err = f.saveParts(id, r.Parts, s.By)
 	}
 	if err != nil {
 		return false, f.set.Book.Refuse(f.pathOf(id), id.Path(f.Name()), s.Text, err, f.info)
 	}
-	for _, w := range verdict.Warnings {
+	f.overlaps().accepted(id, r)
+	for _, w := range r.Warnings {
 		f.set.Book.Add(report.Problem{Path: f.pathOf(id), Kind: report.Warning, Message: w.Message + "; " + w.Fix + " [rule " + w.Rule + "]"})
+	}
+	if r.Unstored != "" {
+		f.reportFailure(r.Unstored, f.setAside(id, s.Text, r.Unstored))
 	}
 	if s.Durable {
 		err = f.syncJournal()
 	}
-	return verdict.Header != nil || verdict.Text != nil, err
+	return r.changes(), err
 }
 
-func (f *File) judge(id document.ID, s Save) (document.Verdict, error) {
-	var old []byte
-	c, err := f.docs().Find(id)
-	if err == nil && id != document.Media {
-		old, err = c.Bytes()
+// setAside keeps a text that does not reach the file, and warns of it.
+func (f *File) setAside(id document.ID, text []byte, why string) error {
+	kept, err := f.set.Book.Keep(f.pathOf(id), text, true)
+	if err != nil {
+		return fmt.Errorf("the text could not be kept: %w", err)
 	}
-	switch {
-	case err != nil && !errors.Is(err, fs.ErrNotExist):
-		return document.Verdict{}, err
-	case old != nil && bytes.Equal(old, s.Text):
-		return document.Verdict{}, nil
-	case !id.IsEditable():
-		if s.Archived {
-			return document.Verdict{}, nil
-		}
-	case f.racing, s.Basis != 0 && s.Basis != Basis(f.reads.changes+1), f.reads.isStale(id.Key(), s.Text, old) && !s.Archived:
-		return document.Verdict{}, report.ErrStale
-	}
-	judged := document.Save{Text: s.Text, Old: old, Past: f.past, Archived: s.Archived, Unjudged: s.Unjudged}
-	verdict, err := f.docs().Judge(id, judged)
-	if _, breach := errors.AsType[*rules.Breach](err); breach && id == document.Header && f.set.History != nil {
-		f.recall()
-		judged.Past = f.past
-		return f.docs().Judge(id, judged)
-	}
-	return verdict, err
+	f.set.Book.Add(report.Problem{Path: f.pathOf(id), Kind: report.Warning, Message: why, Kept: kept})
+	return nil
 }
 
-// Rehearsal judges saves as Save would, one after another, and writes nothing.
-type Rehearsal struct {
-	file    *File
-	pending document.Pending // the header metadata, and which documents have come that others may name
-}
-
-// Rehearse starts a rehearsal.
-func (f *File) Rehearse() *Rehearsal { return &Rehearsal{file: f} }
-
-// Save is File.Save, but for its effect.
-func (r *Rehearsal) Save(id document.ID, s Save) (changed bool, err error) {
-	f := r.file
-	err = f.locked(recent, func() error {
-		docs := f.docs()
-		if !r.pending.IsEmpty() && f.pending == nil {
-			docs.Pending = &r.pending
-		}
-		if f.racing {
-			return report.ErrStale
-		}
-		old, _ := docs.Text(id)
-		if old != nil && bytes.Equal(old, s.Text) {
-			return nil
-		}
-		verdict, err := docs.Judge(id, document.Save{Text: s.Text, Old: old, Archived: s.Archived})
-		if changed = verdict.Header != nil || verdict.Text != nil; verdict.Header != nil {
-			r.pending.Header = verdict.Header
-		} else if changed && id.IsNamed() {
-			r.pending.Name(id)
-			r.pending.Put(id.Key(), document.Entry{})
-		}
-		return err
-	})
-	return changed, err
-}
-
-func (f *File) saveText(id document.ID, text []byte, by *source.User) error {
+// recordFor returns the kind of record, and its data, that gives a document a text.
+func (f *File) recordFor(id document.ID, text []byte) (journal.Kind, []byte) {
 	docs := f.docs()
 	// Back to the stored text, there is nothing to rebuild, unless a rebuild is about to replace that.
 	if _, pending := docs.Pending.Entry(id); pending && !f.rebuilding {
 		if c, err := docs.FindStored(id); err == nil && c.Size() == int64(len(text)) {
 			if stored, err := c.Bytes(); err == nil && bytes.Equal(stored, text) {
-				return f.journal(recordReverted, id, nil, by)
+				return recordReverted, nil
 			}
 		}
 	}
-	return f.journal(recordDocument, id, text, by)
+	return recordDocument, text
 }
 
-// journal accepts a change to a document that a rebuild will carry into the file.
-func (f *File) journal(kind journal.Kind, id document.ID, text []byte, by *source.User) error {
+func (f *File) saveText(id document.ID, text []byte, by *source.User) error {
+	kind, data := f.recordFor(id, text)
+	return f.journal(kind, id, data, by)
+}
+
+// admit makes the journal ready for a user's changes to documents, if the file and its lists can take those.
+func (f *File) admit(by *source.User) error {
 	if !f.pending.isOurs() || !f.pending.vetted || !by.Is(f.editor) || f.info.Mode&0o222 == 0 {
 		if err := f.mayWrite(by); err != nil {
 			return err
@@ -149,16 +108,69 @@ func (f *File) journal(kind journal.Kind, id document.ID, text []byte, by *sourc
 	if err := f.begin(); err != nil {
 		return err
 	}
-	defer f.schedule(f.set.Quiet)
-	previous, _ := f.pending.Entry(id)
-	at := f.clock.tick(max(previous.Time, f.clock.storedTime(id)))
 	f.pending.vetted, f.editor = true, by
-	err := f.pending.add(documentRecords(kind, id, at, text)...)
-	if err == nil && kind == recordReverted {
+	return nil
+}
+
+// nextTime returns the time for new content of a document.
+func (f *File) nextTime(id document.ID) time.Time {
+	previous, _ := f.pending.Entry(id)
+	return f.clock.tick(max(previous.Time, f.clock.storedTime(id)))
+}
+
+// journal accepts a change to a document that a rebuild will carry into the file.
+func (f *File) journal(kind journal.Kind, id document.ID, text []byte, by *source.User) error {
+	if err := f.admit(by); err != nil {
+		return err
+	}
+	defer f.schedule(f.set.Quiet)
+	at := f.nextTime(id)
+	if err := f.pending.add(documentRecords(kind, id, at, text)...); err != nil {
+		return err
+	}
+	if kind == recordReverted {
 		f.clock.setStored(id, at.UnixNano())
 		f.timesChanged()
 	}
-	return err
+	for _, whole := range id.Wholes() {
+		f.reads.outdateOne(whole.Key())
+	}
+	return nil
+}
+
+// saveParts accepts the changes that a composite document makes, as one group: a crash leaves all or none.
+func (f *File) saveParts(whole document.ID, parts []document.Part, by *source.User) error {
+	if err := f.admit(by); err != nil {
+		return err
+	}
+	defer f.schedule(f.set.Quiet)
+	reverted := map[document.ID]time.Time{}
+	err := f.pending.addAll(func(yield func(*journal.Record) bool) {
+		for _, p := range parts {
+			kind, data := f.recordFor(p.ID, p.Text())
+			at := f.nextTime(p.ID)
+			if kind == recordReverted {
+				reverted[p.ID] = at
+			}
+			for _, r := range documentRecords(kind, p.ID, at, data) {
+				if !yield(r) {
+					return
+				}
+			}
+		}
+	})
+	if err != nil {
+		return err
+	}
+	for id, at := range reverted {
+		f.clock.setStored(id, at.UnixNano())
+	}
+	for _, p := range parts {
+		f.pending.Credit(p.ID, whole)
+	}
+	f.epoch++
+	f.timesChanged()
+	return nil
 }
 
 func (f *File) saveHeader(v document.Verdict, by *source.User) error {
@@ -185,8 +197,7 @@ func (f *File) saveHeader(v document.Verdict, by *source.User) error {
 	if v.Text == nil {
 		err = f.writeHeader(v.Header)
 	} else if err = f.begin(); err == nil {
-		previous, _ := f.pending.Entry(v.Of)
-		err = f.journalHeader(v.Header, documentRecords(recordDocument, v.Of, f.clock.tick(max(previous.Time, f.clock.storedTime(v.Of))), v.Text)...)
+		err = f.journalHeader(v.Header, documentRecords(recordDocument, v.Of, f.nextTime(v.Of), v.Text)...)
 	}
 	if err == nil {
 		f.past.Edit(was, v.Header)

@@ -44,6 +44,7 @@ func (t *Tree) flushPatiently(f *mxffile.File, why mxffile.Urgency) {
 
 func (t *Tree) flushAll(why mxffile.Urgency) {
 	t.recovering.Wait()
+	defer t.Files.Synced()
 	var all sync.WaitGroup
 	for _, f := range t.Files.Active() {
 		all.Go(func() { t.flushPatiently(f, why) })
