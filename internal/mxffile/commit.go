@@ -78,11 +78,6 @@ func (f *File) vetTrack(track, before delivery.Track, unreadable error, by *sour
 	return nil
 }
 
-// patch is patchAs for an edit of the header metadata alone.
-func (f *File) patch(plan *mxf.Plan, records ...*journal.Record) error {
-	return f.patchAs([]string{document.Header.String()}, plan, records...)
-}
-
 // WritesOf returns the steps of a plan in place.
 func WritesOf(plan *mxf.Plan) (writes []journal.Write) {
 	for step := range plan.Steps {
@@ -191,13 +186,14 @@ func (f *File) rebuild(j *job) (err error) {
 		}
 	}()
 	journaled, started, change := p.log.Len(), time.Now(), f.change()
+	names := f.namesIn(j.batch)
 	f.unlocked(func() {
 		if err = f.build(j, listed, original); err == nil {
 			// What was copied from the journal has to be what was saved.
 			err = p.log.Replay(journaled, func(journal.Record) error { return nil })
 		}
 		if err == nil {
-			j.receipt, err = f.recordSuccessor(change, f.namesIn(j.batch), j.from, j.built, j.shared)
+			j.receipt, err = f.recordSuccessor(change, names, j.from, j.built, j.shared)
 		}
 	})
 	if f.look(); f.pending != p {

@@ -94,7 +94,7 @@ func (f *File) judge(id document.ID, s Save) (ruling, error) {
 // Rehearsal judges saves as Save would, one after another, and writes nothing.
 type Rehearsal struct {
 	file     *File
-	pending  document.Pending // the header metadata, which documents have come that others may name, and the parts of composite ones
+	pending  document.Pending // all but the frames that no other document shows
 	texts    []byte
 	overlaps overlaps
 }
@@ -125,16 +125,22 @@ func (r *Rehearsal) Save(id document.ID, s Save) (changed bool, err error) {
 		}
 		r.overlaps.accepted(id, verdict)
 		if changed = verdict.changes(); verdict.Header != nil {
-			r.pending.Header = verdict.Header
-		} else if changed && id.IsNamed() {
-			r.pending.Name(id)
-			r.pending.Put(id.Key(), document.Entry{})
-		} else if changed && docs.HasWhole(id) {
-			r.pending.Put(id.Key(), document.Entry{Offset: int64(len(r.texts)), Length: uint32(len(verdict.Text))})
-			r.texts = append(r.texts, verdict.Text...)
-			r.pending.Texts = bytes.NewReader(r.texts)
+			r.pending.Header, id = verdict.Header, verdict.Of
+		}
+		if verdict.Text != nil && (!id.IsNumerous() || docs.HasWhole(id)) {
+			r.keep(id, verdict.Text)
 		}
 		return nil
 	})
 	return changed, err
+}
+
+// keep makes a text pending, for the saves that follow to be judged against.
+func (r *Rehearsal) keep(id document.ID, text []byte) {
+	if id.IsNamed() {
+		r.pending.Name(id)
+	}
+	r.pending.Put(id.Key(), document.Entry{Offset: int64(len(r.texts)), Length: uint32(len(text))})
+	r.texts = append(r.texts, text...)
+	r.pending.Texts = bytes.NewReader(r.texts)
 }

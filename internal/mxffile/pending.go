@@ -37,6 +37,8 @@ type pending struct {
 	owned  bool  // otherwise it is only shown
 	latest int64 // the time of the last save
 
+	inHeader []string // the other documents whose saves are in the pending header, for the history to name
+
 	unsealed bool
 	// baselines are what the lists may rightly say of the file: its hash before the saves, and any that a reseal may have written since.
 	baselines  []catalog.Seal
@@ -91,7 +93,7 @@ func (p *pending) apply(r journal.Record) error {
 			return errors.Join(errors.New("the journal holds header metadata that cannot be read"), err)
 		}
 	case recordHeaderDone:
-		p.Header = nil
+		p.Header, p.inHeader = nil, nil
 	case recordDocument, recordRemoved, recordReverted:
 		if !key.ID().IsEditable() {
 			return journal.ErrNewer
@@ -219,7 +221,7 @@ func (p *pending) restart(r *journal.Rebuild, done *document.Batch, records ...*
 			if err != nil {
 				return err
 			}
-			records = append(records, header)
+			records, next.inHeader = append(records, header), p.inHeader
 		}
 		if len(records) > 0 {
 			if err := next.add(records...); err != nil {

@@ -69,7 +69,7 @@ func (f *File) namesIn(b *document.Batch) (names []string) {
 		return nil
 	}
 	if b.Header != nil {
-		names = append(names, document.Header.String())
+		names = append(append(names, document.Header.String()), f.pending.inHeader...)
 	}
 	for _, c := range b.Changes {
 		if whole := c.Through(); whole.IsComposite() && !slices.Contains(names, whole.String()) {

@@ -79,5 +79,5 @@ func (f *File) vetRenumbering(r *Renumbering) error {
 
 // Renumber saves the new Id. The caller has claimed the file, and goes on to flush it.
 func (f *File) Renumber(r *Renumbering) error {
-	return f.locked(fresh, func() error { return f.writeHeader(r.header, renumberedRecord(r.Old), baselineRecord(r.baseline)) })
+	return f.locked(fresh, func() error { return f.writeHeader(r.header, nil, renumberedRecord(r.Old), baselineRecord(r.baseline)) })
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/mxffs/mxffs/internal/document"
@@ -44,7 +45,7 @@ func (f *File) carryOut(id document.ID, s Save, r ruling, err error) (bool, erro
 		return false, f.setAside(id, s.Text, why.Error())
 	case err != nil:
 	case r.Header != nil:
-		err = f.saveHeader(r.Verdict, s.By)
+		err = f.saveHeader(id, r.Verdict, s.By)
 	case r.Text != nil:
 		err = f.saveText(id, r.Text, s.By)
 	case len(r.Parts) > 0:
@@ -173,7 +174,8 @@ func (f *File) saveParts(whole document.ID, parts []document.Part, by *source.Us
 	return nil
 }
 
-func (f *File) saveHeader(v document.Verdict, by *source.User) error {
+// saveHeader accepts the header metadata that a save of a document has made.
+func (f *File) saveHeader(id document.ID, v document.Verdict, by *source.User) error {
 	if f.isNew() {
 		if err := f.begin(); err != nil {
 			return err
@@ -195,7 +197,11 @@ func (f *File) saveHeader(v document.Verdict, by *source.User) error {
 	was := f.docs().Header()
 	var err error
 	if v.Text == nil {
-		err = f.writeHeader(v.Header)
+		var through []string
+		if id != document.Header {
+			through = []string{id.String()}
+		}
+		err = f.writeHeader(v.Header, through)
 	} else if err = f.begin(); err == nil {
 		err = f.journalHeader(v.Header, documentRecords(recordDocument, v.Of, f.nextTime(v.Of), v.Text)...)
 	}
@@ -206,7 +212,8 @@ func (f *File) saveHeader(v document.Verdict, by *source.User) error {
 }
 
 // writeHeader writes new header metadata in place if it can, and otherwise journals it for a rebuild.
-func (f *File) writeHeader(h *mxf.Header, more ...*journal.Record) error {
+// through names the other documents that are part of it, and have been saved.
+func (f *File) writeHeader(h *mxf.Header, through []string, more ...*journal.Record) error {
 	docs := f.docs()
 	plan, err := docs.Stored.MXF.Plan(mxf.Edit{Header: h, Rebuild: f.info.Links > 1 || f.rebuilding || docs.NeedsRebuild(h)})
 	if err == nil {
@@ -215,10 +222,14 @@ func (f *File) writeHeader(h *mxf.Header, more ...*journal.Record) error {
 	if err != nil {
 		return err
 	}
+	p := f.pending
+	if p.Header != nil {
+		through = slices.Compact(slices.Sorted(slices.Values(append(through, p.inHeader...))))
+	}
 	if plan.InPlace {
-		err = f.patch(plan, more...)
-	} else {
-		err = f.journalHeader(h, more...)
+		err = f.patchAs(append([]string{document.Header.String()}, through...), plan, more...)
+	} else if err = f.journalHeader(h, more...); err == nil {
+		p.inHeader = through
 	}
 	if tidyErr := f.tidy(); tidyErr != nil {
 		f.set.Book.Log.Warn("the finished journal could not be removed", "file", f.Path(), "cause", tidyErr)
