@@ -33,6 +33,7 @@ type File struct {
 	damage     error   // why the survey stopped short
 	miscounts  []error // byte counts that the survey corrected
 	header     *Header
+	opening    []KLV                   // what FirstElements has found
 	generic    map[uint32][]*Partition // by stream, once surveyed
 	seek       seeker
 }

@@ -31,6 +31,7 @@ type Partition struct {
 	grid                   int64
 	this, previous, footer int64
 	content                int64 // the first byte after the pack and its fill
+	dark                   int64 // the first packet after the header metadata that is no fill, index or essence; else zero
 	end                    int64 // the next partition, the RIP, or the end of what is whole
 }
 

@@ -41,16 +41,33 @@ func (f *File) EditUnit(n int64) ([]KLV, error) {
 	return unit, err
 }
 
-func (f *File) seekUnit(n int64) ([]KLV, error) {
-	s := f.seek.segment
-	if s == nil || !s.covers(n) {
-		var err error
+// StreamOffset returns where the index puts edit unit n in its essence container. In a
+// clip, some writers count from the key and others from the value, so go by the distance from unit 0.
+func (f *File) StreamOffset(n int64) (int64, error) {
+	defer f.near.release()
+	if err := f.survey(); err != nil {
+		return 0, err
+	}
+	_, offset, err := f.lookUp(n)
+	return offset, err
+}
+
+func (f *File) lookUp(n int64) (s *segment, streamOffset int64, err error) {
+	if s = f.seek.segment; s == nil || !s.covers(n) {
 		if s, err = f.findSegment(n); err != nil {
-			return nil, err
+			return nil, 0, err
 		}
 		f.seek.segment = s
 	}
-	streamOffset, _ := s.place(n)
+	streamOffset, _ = s.place(n)
+	return s, streamOffset, nil
+}
+
+func (f *File) seekUnit(n int64) ([]KLV, error) {
+	s, streamOffset, err := f.lookUp(n)
+	if err != nil {
+		return nil, err
+	}
 	p, start, err := f.findPiece(s, streamOffset)
 	if err != nil {
 		return nil, err

@@ -1,6 +1,9 @@
 package mxf
 
-import "iter"
+import (
+	"iter"
+	"slices"
+)
 
 // essenceStart returns where a partition's share of its stream begins. Fill before that is not in the stream.
 func (f *File) essenceStart(p *Partition) (int64, error) {
@@ -9,13 +12,13 @@ func (f *File) essenceStart(p *Partition) (int64, error) {
 
 // packets hops through a range of the file, passing over fill. It reads only
 // keys and lengths, except within a run of packets that are wanted: there it
-// reads ahead, and takes their values along.
+// reads ahead, and takes their values along, unless media may follow.
 func packets(w *window, from, to int64, wanted func(UL) bool) iter.Seq2[KLV, error] {
 	return func(yield func(KLV, error) bool) {
-		run := 0
+		run, media := 0, false
 		for at := from; at < to; {
 			ahead := int64(0)
-			if run >= 8 {
+			if run >= 8 && !media {
 				ahead = min(256<<10, to-at-maxKeyLength)
 			}
 			k, err := w.klv(at, to, max(0, ahead))
@@ -32,8 +35,9 @@ func packets(w *window, from, to int64, wanted func(UL) bool) iter.Seq2[KLV, err
 			if at = k.End(); k.Key.isFill() {
 				continue
 			}
-			if run++; wanted == nil || !wanted(k.Key) || k.Length > 64<<10 {
-				run = 0
+			unwanted := wanted == nil || !wanted(k.Key)
+			if run++; unwanted || k.Length > 64<<10 {
+				run, media = 0, media || unwanted && k.Length > 4<<10
 			}
 			if !yield(k, nil) {
 				return
@@ -89,6 +93,9 @@ func (f *File) unitAt(offset, limit int64) ([]KLV, error) {
 // FirstElements returns the elements of the first edit unit of each essence
 // container, which tell what it carries. It needs no index.
 func (f *File) FirstElements() ([]KLV, error) {
+	if f.opening != nil {
+		return slices.Clone(f.opening), nil
+	}
 	if err := f.locatePartitions(); err != nil {
 		return nil, err
 	}
@@ -120,6 +127,7 @@ func (f *File) FirstElements() ([]KLV, error) {
 		}
 		return f.FirstElements()
 	}
+	f.opening = slices.Clone(found)
 	return found, nil
 }
 

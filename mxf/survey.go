@@ -89,7 +89,7 @@ func (f *File) survey() error {
 	if err == nil {
 		err = f.measure()
 	}
-	if f.seek = (seeker{}); err != nil {
+	if f.seek, f.opening = (seeker{}), nil; err != nil {
 		f.slots, f.rip = listed, pack
 		return err
 	}
@@ -253,8 +253,10 @@ func (f *File) measureIndex(p *Partition) error {
 		if err != nil && (!isFormatError(err) || at < p.bodyStart()) {
 			return err
 		}
-		if err == nil && at < p.bodyStart() && !k.Key.isFill() && !k.Key.Is(keyIndex) && !k.Key.isEssence() {
-			return formatError(at, "expected an index segment, found %v", k.Key)
+		if err == nil && k.Key.isDark() {
+			if p.dark = at; at < p.bodyStart() {
+				return formatError(at, "expected an index segment, found %v", k.Key)
+			}
 		}
 		if err == nil && p.BodySID == 0 && k.Key.isEssence() {
 			p.end = at // so that later elements are not counted in place of these

@@ -35,6 +35,11 @@ func (faults) seek(f *File) (found []string) {
 	if t := f.Stored.Track(0); t != nil && !t.PHDR {
 		f.Stored.Frames(0)
 	}
+	if f.All { // a pass has been asked for, and an export is to tell what it leaves out
+		for _, dir := range (frames{}).unlisted(f) {
+			f.sadmNumbers(dir)
+		}
+	}
 	for _, k := range kinds {
 		if !(ID{kind: k}).IsDerived() {
 			f.names(k)

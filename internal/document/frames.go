@@ -14,7 +14,7 @@ import (
 	"github.com/mxffs/mxffs/mxf"
 )
 
-// frames is frames/000000.xml: the ISXD or PHDR document of each edit unit. A second track is frames-2.
+// frames is frames/000000.xml: the ISXD, PHDR or S-ADM document of each edit unit. A second track is frames-2.
 type frames struct{}
 
 // Frames is the directory of the first track's frames.
@@ -22,10 +22,11 @@ var Frames = framesOf(0)
 
 func framesOf(track uint8) ID { return ID{frames{}, place{dir: true, track: track}} }
 
-// FrameName returns a frame's name in its directory.
+// FrameName returns the name of a frame in a Listing's Numbers.
 func FrameName(n uint32) string {
+	n, extension := untyped(n)
 	name := strconv.AppendUint(append(make([]byte, 0, 20), "00000"...), uint64(n), 10)
-	return string(append(name[min(5, len(name)-6):], ".xml"...))
+	return string(append(append(name[min(5, len(name)-6):], '.'), extension...))
 }
 
 func (frames) naming() string { return "frames are named by number, as 000000.xml" }
@@ -59,19 +60,25 @@ func (frames) path(_ string, at place) string {
 }
 
 func (frames) top(f *File) (dirs []place) {
-	for track := range max(1, len(f.Stored.Tracks())) {
+	if f.IsNew() {
+		return []place{Frames.at}
+	}
+	for track := range f.Stored.Tracks() {
 		dirs = append(dirs, framesOf(uint8(track)).at)
 	}
 	return dirs
 }
 
 func (frames) has(f *File, dir place) bool {
-	return f.IsNew() && dir.track == 0 || f.Stored.Track(dir.track) != nil
+	return f.IsNew() && dir.track == 0 || f.Stored.Track(dir.track) != nil || f.sadm(dir.track) != nil
 }
 
 func (frames) list(*File, place) []place { return nil }
 
 func (k frames) numbers(f *File, dir place) []uint32 {
+	if f.sadm(dir.track) != nil {
+		return f.sadmNumbers(dir)
+	}
 	count := f.Stored.Frames(dir.track)
 	numbers := make([]uint32, 0, count)
 	for n := range count {
@@ -86,6 +93,9 @@ func (k frames) numbers(f *File, dir place) []uint32 {
 }
 
 func (frames) read(f *File, at place) (Content, error) {
+	if f.sadm(at.track) != nil {
+		return f.sadmFrame(at)
+	}
 	track := f.Stored.Track(at.track)
 	if track == nil {
 		return Content{}, fs.ErrNotExist
@@ -121,6 +131,9 @@ func (k frames) root(f *File, track uint8) isxd.Root {
 }
 
 func (k frames) judge(f *File, at place, s Save) (Verdict, error) {
+	if f.sadm(at.track) != nil {
+		return Verdict{}, errSADM
+	}
 	f.Stored.Frames(at.track) // a save goes by the elements themselves, not by the index
 	if err := f.Editable(); err != nil {
 		return Verdict{}, err

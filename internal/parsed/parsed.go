@@ -27,12 +27,16 @@ type File struct {
 	essence *essence
 	layout  *Layout
 	witness *witness.Essence
+	data    *Data
+	sadm    []*SADM // nil until sought
+	dark    []Text  // nil until sought
 }
 
 // essence is the XML in a file's essence container.
 type essence struct {
 	tracks   []*isxd.Track
 	subtitle *mxf.KLV
+	first    []mxf.KLV // the first edit unit of each container
 }
 
 // Layout is what the partitions hold.
@@ -40,6 +44,8 @@ type Layout struct {
 	Partitions []mxf.Partition
 	Differing  []uint32             // partitions whose header metadata is not the one shown
 	Streams    map[uint32][]mxf.KLV // the packets of each generic stream that is not encrypted
+
+	suspects suspects
 }
 
 // Open reads a file's header metadata.
@@ -113,9 +119,9 @@ func (f *File) xml() *essence {
 	var err error
 	f.essence.tracks, err = isxd.Tracks(f.MXF)
 	f.Fault(err)
-	if f.Facts.Kind == structural.TimedText {
-		first, err := f.MXF.FirstElements()
-		f.Fault(err)
+	first, err := f.MXF.FirstElements()
+	f.Fault(err)
+	if f.essence.first = first; f.Facts.Kind == structural.TimedText {
 		for _, k := range first {
 			// The element's count and number vary.
 			if k.Key[13], k.Key[15] = 1, 1; k.Key.Is(subtitleKey) && len(first) == 1 {
@@ -195,6 +201,7 @@ func (f *File) Layout() *Layout {
 			h, err := f.MXF.HeaderIn(p)
 			if f.Fault(err); err == nil && !h.Equal(f.Header) {
 				l.Differing = append(l.Differing, uint32(i))
+				l.suspects.addFrom(h)
 			}
 		}
 	}
