@@ -72,6 +72,9 @@ func parseFrame(b []byte, packets []packet) (_ []packet, size int, err error) {
 // parsePacket returns the zero packet for one of no interest.
 func parsePacket(coding byte, samples int, payload []byte) (packet, error) {
 	words := payload
+	if samples == 0 {
+		return packet{}, nil
+	}
 	switch coding {
 	case 4, 5, 6, 10, 11, 12: // 8 bits; the last three tell of a parity error in the source
 	case 7, 8, 9: // 10 bits, three in the top of each 32

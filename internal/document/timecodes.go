@@ -98,13 +98,21 @@ func (timecodes) inEssence(f *File) (found []timecode, err error) {
 	return found, nil
 }
 
-// frameRate returns the rate of a file's edit units. A sound track may state that of its samples.
-func frameRate(h *mxf.Header) structural.Rational {
-	facts := structural.Describe(h)
-	for _, t := range facts.Tracks {
-		if (t.Kind == structural.Picture || t.Kind == structural.Data) && t.EditRate.Valid() {
-			return t.EditRate
+// frameTrack returns a package's first track of picture or data, or nil. A sound track may count samples.
+func frameTrack(g structural.Graph, p *mxf.Set) *mxf.Set {
+	for _, s := range g.Many(p, structural.PackageTracks) {
+		if t := g.Track(s); (t.Kind == structural.Picture || t.Kind == structural.Data) && t.EditRate.Valid() {
+			return s
 		}
 	}
-	return facts.EditRate
+	return nil
+}
+
+// frameRate returns the rate of a file's edit units.
+func frameRate(h *mxf.Header) structural.Rational {
+	g := structural.NewGraph(h)
+	if track := frameTrack(g, g.FilePackage()); track != nil {
+		return structural.EditRate.Rational(track)
+	}
+	return structural.Describe(h).EditRate
 }

@@ -25,6 +25,8 @@ type Broadcast struct {
 	Timecodes []structural.Address
 	// PictureSize is that of the picture before each frame's data. Without one, the data is the only track.
 	PictureSize int
+	// Fields gives each frame two such pictures.
+	Fields bool
 	// Clip puts all the data into one element.
 	Clip bool
 	// Data returns a frame's element, or nil if it has none.
@@ -47,6 +49,9 @@ func (b Broadcast) Write(path string) error {
 	picture := mxf.Element{Key: structural.Label("060e2b34.01020101.0d010301.15010801"), Value: grey.codestream(b.PictureSize)}
 	return f.wrap(path, b.describe, b.Frames, func(n int) (unit []mxf.Element) {
 		if b.PictureSize > 0 {
+			unit = append(unit, picture)
+		}
+		if b.Fields {
 			unit = append(unit, picture)
 		}
 		if data := b.Data(n); data != nil {

@@ -60,9 +60,6 @@ func (s Stamp) Address(rate structural.Rational) (structural.Address, bool) {
 	return a, true
 }
 
-// IsSystemItem reports whether the element is a system item's pack or set.
-func (e *Element) IsSystemItem() bool { return isSystemItem(e.Key) }
-
 // SystemStamps returns the timecodes in an element, if that is a system item.
 func SystemStamps(r io.ReaderAt, k mxf.KLV) ([]Stamp, error) {
 	if !isSystemItem(k.Key) {
