@@ -12,9 +12,6 @@ import (
 )
 
 // captionFiles is captions.mcc, captions.scc and captions.srt.
-//
-// Captions may begin at any frame, so only a pass could tell that a track of ancillary
-// data has none. Every file with such a track has all three, and they may be empty.
 type captionFiles struct{}
 
 var (
@@ -30,15 +27,9 @@ func (captionFiles) parse(_, path string) (place, bool) {
 }
 
 func (captionFiles) path(_ string, at place) string { return captionNames[at.n] }
+func (captionFiles) top(*File) []place              { return nil }
 
-// top lists nothing. Where the pass has been asked for, it makes it, so that ERROR.txt is listed if it should be.
-func (k captionFiles) top(f *File) []place {
-	if f.All {
-		_, _ = k.read(f, place{}) // a failure to read comes again when they are opened
-	}
-	return nil
-}
-
+// unlisted returns all three for any track of ancillary data, since captions may begin at any frame.
 func (captionFiles) unlisted(f *File) []place {
 	if f.described() == nil || !captions.HasTrack(f.Stored.MXF, f.Header()) || frameRate(f.Header()).Base() == 0 {
 		return nil
@@ -48,12 +39,15 @@ func (captionFiles) unlisted(f *File) []place {
 
 func (k captionFiles) read(f *File, at place) (Content, error) {
 	f.renew()
-	if f.made.documents[ID{k, at}] == nil {
+	if _, known := f.made.documents[ID{k, at}]; !known {
 		if err := k.make(f); err != nil {
 			return Content{}, err
 		}
 	}
-	return *f.made.documents[ID{k, at}], nil
+	if c := f.made.documents[ID{k, at}]; c != nil {
+		return *c, nil
+	}
+	return Content{}, fs.ErrNotExist
 }
 
 // make makes all three in one pass.
@@ -68,10 +62,12 @@ func (k captionFiles) make(f *File) error {
 	}
 	f.Stored.Fault(err)
 	for i, text := range []*captions.Text{&made.MCC, &made.SCC, &made.SRT} {
-		c := spanning(Made, text, 0, text.Size())
+		id, c := ID{k, all[i]}, spanning(Made, text, 0, text.Size())
 		c.Sum = text.Sum()
-		if f.made.documents[ID{k, all[i]}] = &c; made.Damage != nil {
-			f.damaged(ID{k, all[i]}, fmt.Errorf("part of it may be missing or wrong: %w", made.Damage))
+		if f.made.documents[id] = nil; text.Size() == 0 {
+			f.damaged(id, made.Damage)
+		} else if f.made.documents[id] = &c; made.Damage != nil {
+			f.damaged(id, fmt.Errorf("part of it, which is left out or may be wrong: %w", made.Damage))
 		}
 	}
 	return nil

@@ -38,6 +38,14 @@ func TestCaptionsAreNamedAlwaysAndListedOnRequest(t *testing.T) {
 	}
 }
 
+func TestATrackShowsOnlyTheCaptionFilesThatWouldHoldSomething(t *testing.T) {
+	for want, packet := range map[string][]byte{"": {0x41, 0x05, 0x44}, "captions.mcc ": sample.CDP(0), "captions.scc captions.srt ": {0x61, 0x02, 0x80, 0xc1, 0xc1}} {
+		f := made(t, sample.Broadcast{Rate: structural.Rational{Num: 25, Den: 1}, Frames: 2, Data: func(int) []byte { return sample.Ancillary(packet) }}.Write)
+		f.Lists, f.All = delivery.None, true
+		f.lists(".", "header.xml "+want+"descriptor.xml info.json")
+	}
+}
+
 func TestCaptionsFollowTheFilesTimecode(t *testing.T) {
 	for _, c := range []struct{ old, new, want string }{
 		{"<StartTimecode>107892<", "<StartTimecode>0<", "00:00:01;00"},
