@@ -3,6 +3,7 @@ package document
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/mxffs/mxffs/internal/rules"
@@ -43,6 +44,10 @@ func (k header) judge(f *File, _ place, s Save) (Verdict, error) {
 	if edit.Header.Preface() == nil {
 		return Verdict{}, errNoPreface
 	}
+	overtaken, err := texts{}.catchUp(current, edit.Header, s)
+	if err != nil {
+		return Verdict{}, placed(edit, err)
+	}
 	// A text from before an earlier save has the old comment beside a label that it changed then.
 	older := k.catchUp(f, edit.Header, s) && (!f.NoStamp || s.Past.Edited) || s.Archived
 	comment, commented := changedComment(s.Old, s.Text)
@@ -50,9 +55,10 @@ func (k header) judge(f *File, _ place, s Save) (Verdict, error) {
 	case same && commented && !older:
 		return Verdict{}, &rules.Breach{Finding: comment}
 	case same:
-		return Verdict{}, nil
+		return Verdict{Warnings: overtaken}, nil
 	}
 	verdict, err := k.rule(f, edit)
+	verdict.Warnings = append(verdict.Warnings, overtaken...)
 	if comment.Severity = rules.Warning; err == nil && commented && !older {
 		verdict.Warnings = append(verdict.Warnings, comment)
 	}
@@ -66,7 +72,7 @@ func (header) rule(f *File, edit *regxml.Edit) (Verdict, error) {
 	if err := f.Editable(); err != nil {
 		return Verdict{}, err
 	}
-	before, err := f.asRuled()
+	before, err := admKind.ruled(f)
 	if err != nil {
 		return Verdict{}, err
 	}
@@ -80,7 +86,29 @@ func (header) rule(f *File, edit *regxml.Edit) (Verdict, error) {
 	if verdict.Warnings, err = rules.JudgeHeader(before, after); err != nil {
 		return Verdict{}, placed(edit, err)
 	}
-	return verdict, nil
+	for _, id := range f.renamedBy(edit.Header) {
+		if _, pending := f.Pending.Entry(id); pending {
+			return Verdict{}, fmt.Errorf("1:1: the edit would give %v another name while a save of that is pending; run `mxffs sync` first", id)
+		}
+		verdict.Warnings = append(verdict.Warnings, rules.Renamed.Found("", "%v is no longer shown by that name", id))
+	}
+	return f.withADM(verdict)
+}
+
+// renamedBy returns the texts and streams whose names depend on something that new header metadata changes.
+func (f *File) renamedBy(h *mxf.Header) (ids []ID) {
+	for _, t := range headerTexts(f.Header()) {
+		if _, stays := textAt(h, t.id.at); !stays {
+			ids = append(ids, t.id)
+		}
+	}
+	was, is := streamUses(f.Header()), streamUses(h)
+	for _, id := range f.streamIDs() {
+		if old := f.streamDocument(id, was[id]); old != f.streamDocument(id, is[id]) {
+			ids = append(ids, old)
+		}
+	}
+	return ids
 }
 
 // apply meets only the text that was kept for a new file.
@@ -102,6 +130,9 @@ func (header) catchUp(f *File, saved *mxf.Header, s Save) (older bool) {
 	s.Archived = s.Archived || structural.HasLaterStamp(current, saved)
 	if older = f.NoStamp || structural.KeepStamps(current, saved); older && !f.NoStamp {
 		keepTwins(current, saved, s.Past)
+	}
+	if older && !f.NoStamp || s.Archived {
+		admKind.catchUp(current, saved)
 	}
 	excused := func(id uint32) bool { return s.Archived || older && slices.Contains(s.Past.Streams, id) }
 	resources{}.catchUp(current, saved, excused)

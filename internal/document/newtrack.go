@@ -1,6 +1,7 @@
 package document
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -19,6 +20,35 @@ type NewTrack struct {
 	Header  *mxf.Header
 	Frames  iter.Seq2[[]byte, error]
 	Statics map[uint32][]byte
+	loose   map[uint32]bool // of them, those that the header is not to describe
+}
+
+// Add gives the track a document other than a frame. Its stream is loose if the original had it without a description.
+func (t *NewTrack) Add(id ID, text []byte, loose bool) error {
+	switch n := id.at.n; {
+	case id.IsShared():
+		return texts{}.put(t.Header, id.at, text)
+	case id.kind != statics{} && id.kind != streams{}:
+		return errors.New("an ISXD track file has no place for it")
+	case t.Statics[n] != nil:
+		return fmt.Errorf("another document has stream ID %d too", n)
+	case t.Statics == nil:
+		t.Statics, t.loose = map[uint32][]byte{}, map[uint32]bool{}
+	}
+	t.Statics[id.at.n], t.loose[id.at.n] = text, loose || id != Statics.Child(id.at.n)
+	return nil
+}
+
+// HeldStreams returns the generic streams that an archived info.json gives its file.
+func HeldStreams(info []byte) (ids []uint32) {
+	var s summary
+	_ = json.Unmarshal(info, &s) // what is no info.json gives none
+	for _, p := range s.Partitions {
+		if p.Kind == "generic-stream" {
+			ids = append(ids, p.BodySID)
+		}
+	}
+	return ids
 }
 
 // Complete makes the header describe a track of count frames, the first of which is given, and its static documents.
@@ -37,8 +67,9 @@ func (t *NewTrack) Complete(count int64, first []byte) {
 		}
 	}
 	for _, id := range slices.Sorted(maps.Keys(t.Statics)) {
-		root, _ := isxd.RootOf(t.Statics[id])
-		isxd.AddStatic(t.Header, id, root.Namespace)
+		if root, _ := isxd.RootOf(t.Statics[id]); !t.loose[id] {
+			isxd.AddStatic(t.Header, id, root.Namespace)
+		}
 	}
 }
 
@@ -96,11 +127,15 @@ func (f *File) GatherNew() (*Batch, *NewTrack, error) {
 	if count, b.Held = (frames{}).extent(f); b.Held != "" {
 		return b, nil, nil
 	}
-	t := &NewTrack{Header: p.Header.Clone(), Statics: map[uint32][]byte{}}
-	for _, id := range f.List(Statics).Others {
-		var err error
-		if t.Statics[id.at.n], err = f.Text(id); err != nil {
+	t := &NewTrack{Header: p.Header.Clone()}
+	for _, id := range slices.Concat(f.List(Statics).Others, f.List(ID{texts{}, place{dir: true}}).Others) {
+		text, err := f.Text(id)
+		if err != nil {
 			return nil, nil, err
+		}
+		if err := t.Add(id, text, false); err != nil {
+			b.Held = fmt.Sprintf("%v: %v", id, err)
+			return b, nil, nil
 		}
 	}
 	first, err := f.Text(Frames.Child(0))

@@ -1,44 +1,99 @@
 package document
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
 	"slices"
+	"strings"
 
 	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/structural"
+	"github.com/mxffs/mxffs/internal/xmlio"
 	"github.com/mxffs/mxffs/isxd"
 	"github.com/mxffs/mxffs/mxf"
 )
 
-// statics is static/N.xml: the RP 2057 or PHDR global document in generic stream N.
+// statics is static/N.xml and static/N.txt: the text in generic stream N. A stream that the header describes as an RP 2057
+// or PHDR document is N.xml whatever it holds, and is shown as it is stored. One that nothing refers to is loose: its head
+// gives its extension, it is shown in UTF-8, and it stays undescribed.
 type statics struct{}
 
 // Statics is their directory.
 var Statics = ID{statics{}, place{dir: true}}
 
-func (statics) code() uint8                        { return 3 }
-func (statics) parse(_, path string) (place, bool) { return parseNumbered("static", path, 1) }
-func (statics) path(_ string, at place) string     { return numberedPath("static", at) }
-func (statics) top(*File) []place                  { return []place{{dir: true}} }
-func (k statics) has(f *File, _ place) bool        { return len(k.streams(f)) > 0 }
-func (k statics) list(f *File, _ place) []place    { return places(k.streams(f)) }
+// plainStatics stands for those that are N.txt, whose keys are of the second track.
+var plainStatics = ID{statics{}, place{dir: true, track: 1}}
+
+func (statics) code() uint8                 { return 3 }
+func (statics) top(*File) []place           { return []place{{dir: true}} }
+func (k statics) has(f *File, _ place) bool { return k.list(f, place{}) != nil }
 
 func (statics) naming() string { return "static documents are named by stream ID, as 2.xml" }
 
-func (statics) streams(f *File) (ids []uint32) {
-	if h := f.Stored.Header; h != nil {
-		ids = slices.DeleteFunc(isxd.Statics(h), func(id uint32) bool { return f.Stored.Layout().Streams[id] == nil })
+func (statics) parse(_, path string) (place, bool) {
+	stem, isPlain := strings.CutSuffix(path, ".txt")
+	if !isPlain {
+		return parseNumbered("static", path, 1)
 	}
-	return f.Pending.overlay(Statics, ids)
+	at, ok := parseNumbered("static", stem+".xml", 1)
+	return plainStatics.Child(at.n).at, ok
 }
 
-func (statics) read(f *File, at place) (Content, error) {
-	if h := f.Stored.Header; h == nil || !slices.Contains(isxd.Statics(h), at.n) {
-		return Content{}, fs.ErrNotExist
+func (statics) path(_ string, at place) string {
+	if at.track == plainStatics.at.track {
+		return fmt.Sprintf("static/%d.txt", at.n)
 	}
-	return f.stream(at.n)
+	return numberedPath("static", at)
+}
+
+func (k statics) list(f *File, _ place) (found []place) {
+	stored := f.streamDocuments()
+	for _, dir := range []ID{Statics, plainStatics} {
+		var numbers []uint32
+		for _, id := range stored {
+			if id == dir.Child(id.at.n) {
+				numbers = append(numbers, id.at.n)
+			}
+		}
+		for _, n := range f.Pending.overlay(dir, numbers) {
+			found = append(found, dir.Child(n).at)
+		}
+	}
+	slices.SortStableFunc(found, func(a, b place) int { return cmp.Compare(a.n, b.n) })
+	return found
+}
+
+// description returns what the stored header says of a stream that it describes as a static document.
+func (statics) description(f *File, n uint32) (set *mxf.Set, ok bool) {
+	use := streamUses(f.Stored.Header)[n]
+	return use.mention.Set, use.shown == Statics.Child(n)
+}
+
+func (k statics) isLoose(f *File, at place) bool {
+	_, described := k.description(f, at.n)
+	return !described && slices.Contains(f.streamDocuments(at.n), ID{k, at})
+}
+
+// isSecondName reports whether at is the N.txt by which RP 2057 plain text opens too, although it is listed as N.xml.
+func (k statics) isSecondName(f *File, at place) bool {
+	set, described := k.description(f, at.n)
+	return described && at == plainStatics.Child(at.n).at && structural.MediaTypeOf(structural.TextMIMEMediaType.Text(set)) == "text/plain"
+}
+
+func (k statics) read(f *File, at place) (Content, error) {
+	switch _, described := k.description(f, at.n); {
+	case described && at == Statics.Child(at.n).at:
+		return f.stream(at.n)
+	case k.isSecondName(f, at):
+		stored, err := f.Text(Statics.Child(at.n))
+		text, _ := xmlio.Unpack(stored)
+		return inMemory(text), err
+	case k.isLoose(f, at):
+		return f.streamText(ID{k, at}, at.n)
+	}
+	return Content{}, fs.ErrNotExist
 }
 
 var errNoRoom = errors.New("documents can be added only to an ISXD track file, as frames or in static/")
@@ -47,14 +102,56 @@ func (k statics) judge(f *File, at place, s Save) (Verdict, error) {
 	if err := f.Editable(); err != nil {
 		return Verdict{}, err
 	}
+	isPlain := at == plainStatics.Child(at.n).at
 	switch _, err := k.read(f, at); {
+	case k.isLoose(f, at):
+		return s.storing(k.admitLoose(f, at, s))
+	case k.isSecondName(f, at):
+		return Verdict{}, fmt.Errorf("this is a second name, for reading; save the text as %v", Statics.Child(at.n))
+	case err == nil && f.Stored.Facts.Kind != structural.ISXD:
+		return s.storing(k.admitInForm(s))
 	case err == nil:
+	case f.IsNew() && isPlain: // it comes from an archive
+		return s.storing(rules.AdmitText(s.Text, nil, false))
 	case !f.IsNew() && f.Stored.Facts.Kind != structural.ISXD:
 		return Verdict{}, errNoRoom
 	case slices.Contains(k.taken(f), at.n):
 		return Verdict{}, fmt.Errorf("stream ID %d is taken; use another number", at.n)
+	case isPlain:
+		return Verdict{}, errors.New("a new static document is XML (ST 2067-202 section 5.4)")
 	}
 	return s.storing(rules.AdmitStatic(s.Text, s.Old))
+}
+
+// admitInForm keeps a described document in UTF-16 if it was, since the key of its stream states a byte order (RP 2057).
+func (statics) admitInForm(s Save) ([]byte, error) {
+	old, form := xmlio.Unpack(s.Old)
+	if sort, _ := xmlio.Sniff(s.Old); sort == xmlio.Binary || !form.IsWide() {
+		return rules.AdmitStatic(s.Text, s.Old)
+	}
+	text, _ := xmlio.Unpack(s.Text)
+	text, err := rules.AdmitText(text, old, true)
+	if err == nil {
+		text, _, err = inForm(text, form, xmlio.Unpack)
+	}
+	return text, err
+}
+
+// admitLoose refuses a text that would show under another name.
+func (k statics) admitLoose(f *File, at place, s Save) ([]byte, error) {
+	form, err := f.streamForm(at.n)
+	if err != nil {
+		return nil, err
+	}
+	text, err := rules.AdmitText(s.Text, s.Old, at == Statics.Child(at.n).at)
+	if err != nil {
+		return nil, err
+	}
+	stored, shown, err := inForm(text, form, xmlio.Unpack)
+	if id := looseDocument(at.n, stored); err == nil && id != (ID{k, at}) {
+		err = &rules.Breach{Finding: rules.TextKept.Found("", "a stream that nothing describes is named by how it starts, and this text would make it %v", id)}
+	}
+	return shown, err
 }
 
 // taken returns the stream IDs that a new static document cannot have.
@@ -72,13 +169,20 @@ func (statics) taken(f *File) []uint32 {
 	return ids
 }
 
-func (statics) mayRemove(f *File, _ place) bool {
-	return f.IsNew() || f.Stored.Facts.Kind == structural.ISXD
+// mayRemove keeps a loose stream, which an archive may lack only because an earlier mxffs did not show it.
+func (k statics) mayRemove(f *File, at place) bool {
+	return f.IsNew() || f.Stored.Facts.Kind == structural.ISXD && at == Statics.Child(at.n).at && !k.isLoose(f, at)
 }
 
 func (k statics) apply(f *File, b *Batch, changes []Change) error {
 	for _, c := range changes {
-		if !c.Removed {
+		if k.isLoose(f, c.at) || c.ID != Statics.Child(c.at.n) {
+			data, err := f.packed(c, c.at.n)
+			if err != nil {
+				return err
+			}
+			b.Edit.Streams = append(b.Edit.Streams, mxf.Stream{ID: c.at.n, Data: mxf.SpanOf(data)})
+		} else if !c.Removed {
 			b.Edit.Streams = append(b.Edit.Streams, mxf.Stream{ID: c.at.n, Data: f.Pending.span(c.Entry)})
 			k.describe(f, b.Edit.Header, append(isxd.Statics(b.Edit.Header), c.at.n))
 		} else if _, err := k.read(f, c.at); err == nil {

@@ -126,8 +126,17 @@ func carryToDocument(text []byte, old, edited *mxf.Header) []byte {
 	return text
 }
 
-// statedTwice returns what a header says of these facts, each with its field's name.
-func statedTwice(h *mxf.Header) (values []string) {
+// statedTwice returns what a header says that another document shows too.
+func statedTwice(h *mxf.Header) []string {
+	values := statedTwins(h)
+	for _, t := range headerTexts(h) {
+		values = append(values, t.value(), t.generation())
+	}
+	return values
+}
+
+// statedTwins returns what a header says of these facts, each with its field's name.
+func statedTwins(h *mxf.Header) (values []string) {
 	if facts := structural.Describe(h); facts.Kind == structural.TimedText {
 		for _, t := range twins {
 			values = append(values, t.field.Symbol+" "+t.stated(facts.Descriptor))
@@ -139,7 +148,7 @@ func statedTwice(h *mxf.Header) (values []string) {
 // keepTwins gives an older header.xml the present values where it has ones that a save of the document has replaced.
 func keepTwins(current, saved *mxf.Header, past Past) {
 	now, then := structural.Describe(current).Descriptor, structural.Describe(saved).Descriptor
-	for i, value := range statedTwice(saved) {
+	for i, value := range statedTwins(saved) {
 		if field := twins[i].field; slices.Contains(past.Followed, value) {
 			field.Put(then, field.Bytes(now))
 		}

@@ -22,6 +22,7 @@ var editRules = []fileRule{
 		"keep the root element"}, checkSubtitleKind},
 	{Rule{"edit/departure", Error, st377, "A save breaks neither header/linked nor track/material-rate, of which `check` only warns since real files do",
 		"leave it as it was"}, checkDepartures},
+	admEditRule,
 }
 
 // NoEffect is the rule for a save that could only mislead.
@@ -215,16 +216,16 @@ func checkContext(f *file) {
 }
 
 func checkStreamsKept(f *file) {
-	after := f.mentions()
-	for _, was := range f.was.mentions() {
-		if !slices.Contains(f.Streams, was.stream) {
+	after := structural.Mentions(f.File.Header)
+	for _, was := range structural.Mentions(f.was.File.Header) {
+		if !slices.Contains(f.Streams, was.Stream) {
 			continue
 		}
-		twin := f.Twin(was.set)
-		if !slices.ContainsFunc(after, func(m mention) bool { return m.stream == was.stream }) {
-			f.report(twin, was.field, "generic stream %d has to stay described for as long as the file holds it", was.stream)
-		} else if twin != nil && !sameIn(was.field, was.set)(twin) {
-			f.report(twin, was.field, "cannot be changed: it ties the description to its generic stream")
+		twin := f.Twin(was.Set)
+		if !slices.ContainsFunc(after, func(m structural.Mention) bool { return m.Stream == was.Stream }) {
+			f.report(twin, was.Field, "generic stream %d has to stay described for as long as the file holds it", was.Stream)
+		} else if twin != nil && !sameIn(was.Field, was.Set)(twin) {
+			f.report(twin, was.Field, "cannot be changed: it ties the description to its generic stream")
 		}
 	}
 }

@@ -1,6 +1,8 @@
 package rules
 
 import (
+	"bytes"
+	"io"
 	"slices"
 
 	"github.com/google/uuid"
@@ -17,6 +19,10 @@ type File struct {
 	Partitions []mxf.Partition
 	// Streams are the generic streams that the file holds, pending additions included.
 	Streams []uint32
+	// Stream returns the stored data of a generic stream, or nil. It may be nil itself.
+	Stream func(id uint32) *io.SectionReader
+	// ADM is the text that is about to take the ADM document's place, or nil.
+	ADM []byte
 	// Subtitles is the document of a timed-text file, or nil.
 	Subtitles []byte
 	// Resources tells of those that are about to be saved or removed whether the file will have them.
@@ -32,7 +38,7 @@ type fileRule struct {
 }
 
 // fileRules is the table of them.
-var fileRules = slices.Concat(headerRules, essenceRules)
+var fileRules = slices.Concat(headerRules, essenceRules, admRules, textRules)
 
 // A use is one property of one set.
 type use struct {
@@ -45,9 +51,10 @@ type file struct {
 	File
 	structural.Graph
 	facts     structural.Facts
-	subtitles *witness.Subtitles // nil if there are none that can be read
-	cutsCue   bool               // one of their cues ends after the track
-	was       *file              // before the edit that is being judged; nil for the rules that `check` runs
+	subtitles *witness.Subtitles   // nil if there are none that can be read
+	cutsCue   bool                 // one of their cues ends after the track
+	adm       map[uint32]admSource // nil until they are read
+	was       *file                // before the edit that is being judged; nil for the rules that `check` runs
 
 	rule     *Rule // that is running
 	findings []Finding
@@ -175,6 +182,10 @@ func JudgeHeader(before, after File) (warnings []Finding, err error) {
 	// Counting the essence may take a pass over it, and can tell nothing new unless a length changes.
 	if slices.Equal(newFile(before).lengths(), newFile(after).lengths()) {
 		before.Units, after.Units = nil, nil
+	}
+	// Nor can reading the chunks, unless they change or what is said of them does.
+	if bytes.Equal(before.ADM, after.ADM) && chunkFacts(before.Header) == chunkFacts(after.Header) {
+		before.Stream, after.Stream = nil, nil
 	}
 	was, is := checked(before), checked(after)
 	if is.Exhausted() {

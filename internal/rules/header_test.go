@@ -114,6 +114,7 @@ func TestEachRuleAboutTheHeaderCanBeBroken(t *testing.T) {
 
 func TestEachRuleAboutEditsCanBeBroken(t *testing.T) {
 	breakEach(t, editRules, []breakage{
+		{"edit/adm", admSample, setting("RIFFChunkID", "bext"), nil},
 		{rule: "edit/unconfirmed", file: "picture.mxf", edit: []string{`<EssenceLength>\d+</EssenceLength>`, ""}},
 		{rule: "edit/unconfirmed", file: "picture.mxf", edit: setting("(?:Component|Essence)Length", "40"), change: func(_ *testing.T, f *File) { f.Units = nil }},
 		{rule: "edit/unconfirmed", file: "sound.mxf", edit: setting("OperationalPattern", "urn:smpte:ul:060e2b34.04010101.0d010201.03030100")},

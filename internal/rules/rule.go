@@ -34,6 +34,7 @@ type Rule struct {
 // All returns every rule, in order of name.
 func All() []Rule {
 	all := append(storedRules(), NoEffect, resourceType)
+	all = append(all, textEditRules...)
 	for _, r := range slices.Concat(fileRules, editRules) {
 		all = append(all, r.Rule)
 	}

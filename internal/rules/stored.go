@@ -14,7 +14,7 @@ import (
 
 // FileOf returns a stored file, which has to have header metadata, as the rules see it. It reads no more of the essence than its first heads.
 func FileOf(stored *parsed.File) (f File, err error) {
-	f = File{Header: stored.Header, Partitions: stored.Layout().Partitions, Units: stored.Units}
+	f = File{Header: stored.Header, Partitions: stored.Layout().Partitions, Units: stored.Units, Stream: stored.Stream}
 	for _, p := range f.Partitions {
 		if p.GenericStream {
 			f.Streams = append(f.Streams, p.BodySID)

@@ -14,43 +14,22 @@ var streamRules = []fileRule{
 		"remove the document itself, and its description follows"}, checkStreamsDescribed},
 }
 
-// streamFields name a generic stream, in the sets that describe one.
-var streamFields = []structural.Field{structural.GenericStreamID, structural.SimplePayloadSID, structural.EssenceStreamID}
-
-// A mention is a property that names a generic stream.
-type mention struct {
-	set    *mxf.Set
-	field  structural.Field
-	stream uint32
-}
-
-func (f *file) mentions() (found []mention) {
-	for _, s := range f.Sets {
-		for _, field := range streamFields {
-			if id := field.Int(s); id != 0 && !s.Key.Is(structural.EssenceData) {
-				found = append(found, mention{s, field, uint32(id)})
-			}
-		}
-	}
-	return found
-}
-
 func checkStreamsHeld(f *file) {
-	for _, m := range f.mentions() {
-		if f.Essence != nil && !slices.Contains(f.Streams, m.stream) {
-			f.report(m.set, m.field, "the file has no generic stream %d", m.stream)
+	for _, m := range structural.Mentions(f.File.Header) {
+		if f.Essence != nil && !slices.Contains(f.Streams, m.Stream) {
+			f.report(m.Set, m.Field, "the file has no generic stream %d", m.Stream)
 		}
 	}
 }
 
 // checkStreamsDescribed cannot tell a stream that nothing describes from one that a set does which is not known here.
 func checkStreamsDescribed(f *file) {
-	mentions := f.mentions()
+	mentions := structural.Mentions(f.File.Header)
 	for _, id := range slices.Compact(slices.Sorted(slices.Values(f.Streams))) {
 		known := func(s *mxf.Set) bool {
 			return slices.ContainsFunc(s.Properties, func(p mxf.Property) bool { return string(p.Value) == string(structural.Uint32(id)) && p.Tag >= 0x8000 })
 		}
-		if !slices.ContainsFunc(mentions, func(m mention) bool { return m.stream == id }) && !slices.ContainsFunc(f.Sets, known) &&
+		if !slices.ContainsFunc(mentions, func(m structural.Mention) bool { return m.Stream == id }) && !slices.ContainsFunc(f.Sets, known) &&
 			!slices.ContainsFunc(f.OfClass(structural.EssenceData), func(s *mxf.Set) bool { return structural.EssenceStreamID.Int(s) == int64(id) }) {
 			f.report(nil, structural.GenericStreamID, "nothing describes generic stream %d", id)
 		}

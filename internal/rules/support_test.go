@@ -3,12 +3,14 @@ package rules
 import (
 	"bytes"
 	"errors"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/mxffs/mxffs/internal/parsed"
+	"github.com/mxffs/mxffs/internal/sample"
 	"github.com/mxffs/mxffs/internal/testenv"
 	"github.com/mxffs/mxffs/regxml"
 )
@@ -28,6 +30,11 @@ func fileOf(t testing.TB, data []byte) File {
 // given returns a file of the sample delivery or, if the name has a folder, of the shared material.
 func given(t testing.TB, name string) []byte {
 	t.Helper()
+	if name == admSample {
+		name = filepath.Join(testenv.QuickDir(t), name)
+		testenv.Must(t, sample.Immersive(name))
+		return testenv.Read(t, name)
+	}
 	if strings.Contains(name, "/") {
 		return testenv.Read(t, testenv.Shared(t, name))
 	}
