@@ -61,3 +61,11 @@ func TestCarriedDocumentsGoThroughAnArchive(t *testing.T) {
 		sed -i s/Number\>2/Number\>9/ archive/sadm.mxf/frames/000002.xml
 		fails '+  <Number>9' mxffs diff src/sadm.mxf archive/sadm.mxf; fails S-ADM mxffs import archive/sadm.mxf src/sadm.mxf`)
 }
+
+func TestSADMFramesMayArriveBeforeTheirFileButMakeNone(t *testing.T) {
+	newSite(t).from("imf/sadm").run(`
+		mkdir one new; cp src/*.mxf one/a.mxf; mxffs export --all --media one archive; mxffs mount --rw new mnt
+		mkdir mnt/a.mxf; cp -r archive/a.mxf/frames mnt/a.mxf; fails 'without its sound' mxffs sync mnt; [ ! -e new/a.mxf ]
+		cp archive/a.mxf/header.xml mnt/a.mxf; cp archive/a.mxf/a.mxf mnt/a.mxf; mxffs sync mnt
+		cmp one/a.mxf new/a.mxf; diff -r {archive,mnt}/a.mxf/frames; mxffs unmount mnt`)
+}

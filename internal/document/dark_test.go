@@ -3,10 +3,12 @@ package document_test
 import (
 	"encoding/binary"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/mxffs/mxffs/internal/sample"
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/internal/testenv"
 	"github.com/mxffs/mxffs/mxf"
@@ -87,4 +89,36 @@ func TestADarkTextBeforeTheFirstEssenceShows(t *testing.T) {
 	f := fileOf(t, data)
 	f.showsDark(`{"in": "body"}`)
 	f.holds("data/2/000002.json", `{"take": 2}`)
+}
+
+// FuzzCarried shows any bytes as a file: each frame and dark text that is listed has to be readable.
+func FuzzCarried(f *testing.F) {
+	name := filepath.Join(testenv.QuickDir(f), "a.mxf")
+	seed := func(err error) {
+		must(f, err)
+		data := testenv.Read(f, name)
+		rip := len(data) - int(binary.BigEndian.Uint32(data[len(data)-4:]))
+		f.Add(slices.Insert(data, rip, darkPacket("<In>footer</In>")...))
+	}
+	seed(sample.Data(name, 3, 500, each(`{"take": %d}`), each("take: %d")))
+	for _, clip := range []bool{false, true} {
+		seed(sample.MGA(name, clip, 3, 100, func(n int) [][]byte { return [][]byte{sample.SADMPayload([]byte("<frame/>"), n == 1)} }))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		file := fileOf(t, data)
+		file.Has(id("frames/000002.xml"))
+		file.Has(id("data/2/000002.json"))
+		for dirs := []string{"frames", "data", "dark"}; len(dirs) > 0; dirs = dirs[1:] {
+			if !file.Has(id(dirs[0])) {
+				continue
+			}
+			for _, p := range file.names(dirs[0]) {
+				if id(p).IsDir() {
+					dirs = append(dirs, p)
+				} else {
+					file.text(p)
+				}
+			}
+		}
+	})
 }

@@ -191,6 +191,9 @@ func (k frames) admitNew(f *File, s Save) ([]byte, error) {
 	if namespace := p.framesNamespace(); namespace != "" {
 		root.Namespace = namespace
 	}
+	if root == sadmRoot && isBareSADM(s.Text) {
+		return s.Text, nil // to be compared with the file, which may yet arrive
+	}
 	return AdmitNewFrame(s.Text, root)
 }
 
@@ -228,6 +231,11 @@ func (frames) extent(f *File) (count uint32, held string) {
 	for n := range count {
 		if absent(n) {
 			return 0, GapAt(n)
+		}
+	}
+	if f.IsNew() && f.Pending.framesNamespace() == "" {
+		if text, _ := f.Text(Frames.Child(0)); isBareSADM(text) {
+			return 0, sadmWaits
 		}
 	}
 	return count, ""

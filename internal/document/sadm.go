@@ -1,15 +1,27 @@
 package document
 
 import (
+	"bytes"
 	"fmt"
 	"io/fs"
 
 	"github.com/mxffs/mxffs/internal/parsed"
+	"github.com/mxffs/mxffs/isxd"
 )
 
 // The directories of S-ADM frames follow those of the XML tracks. They share their names, and so their kind.
 
 var errSADM = fmt.Errorf("S-ADM frames lie within the sound, which is never rewritten, so they are read-only: %w", fs.ErrPermission)
+
+const sadmWaits = "these are S-ADM frames, from which no file can be made without its sound; archive with --media"
+
+var sadmRoot = isxd.Root{Name: "frame"}
+
+// isBareSADM reports whether a text is an S-ADM frame in no namespace (ITU-R BS.2125), which no ISXD track can hold.
+func isBareSADM(text []byte) bool {
+	root, err := isxd.RootOf(text)
+	return err == nil && root == sadmRoot && bytes.Contains(text, []byte("<frameHeader"))
+}
 
 // sadm returns the S-ADM track that a directory of frames shows, or nil.
 func (f *File) sadm(track uint8) *parsed.SADM {
