@@ -46,19 +46,29 @@ func (b Broadcast) Write(path string) error {
 		}
 		return f.create(path, b.describe, func(file *os.File, h *mxf.Header) error { return f.writeClip(file, h, 0, clip, 1) })
 	}
-	picture := mxf.Element{Key: structural.Label("060e2b34.01020101.0d010301.15010801"), Value: grey.codestream(b.PictureSize)}
-	return f.wrap(path, b.describe, b.Frames, func(n int) (unit []mxf.Element) {
-		if b.PictureSize > 0 {
-			unit = append(unit, picture)
+	var pictures []mxf.Element
+	if b.PictureSize > 0 {
+		pictures = []mxf.Element{{Key: structural.Label("060e2b34.01020101.0d010301.15010801"), Value: grey.codestream(b.PictureSize)}}
+	}
+	if b.Fields {
+		pictures = slices.Repeat(pictures, 2)
+	}
+	layout := f.Layout()
+	layout.EditRate = [2]int32{b.Rate.Num, b.Rate.Den}
+	return f.create(path, b.describe, func(file *os.File, h *mxf.Header) error {
+		w, err := mxf.NewWriter(file, h, layout)
+		for n := 0; n < b.Frames && err == nil; n++ {
+			unit := slices.Clip(pictures)
+			if data := b.Data(n); data != nil {
+				unit = append(unit, mxf.Element{Key: ancKey, Value: data})
+			}
+			err = w.WriteUnit(unit...)
 		}
-		if b.Fields {
-			unit = append(unit, picture)
+		if err != nil {
+			return err
 		}
-		if data := b.Data(n); data != nil {
-			unit = append(unit, mxf.Element{Key: ancKey, Value: data})
-		}
-		return unit
-	}, nil)
+		return w.Close()
+	})
 }
 
 // describe turns a picture file's header into that of the data track. The pictures are only ballast.
