@@ -16,6 +16,12 @@ var shellBlock = regexp.MustCompile("(?s)```sh\n(.*?)```")
 func follow(t *testing.T, page string, proofs map[string]string) {
 	s := newSite(t, "rsync")
 	s.run("mv src delivery")
+	s.follow(page, proofs)
+}
+
+// follow is the function of that name, for a site that has what the recipes need.
+func (s *site) follow(page string, proofs map[string]string) {
+	t := s.t
 	for _, section := range strings.Split(string(testenv.Read(t, testenv.Root(), "docs", page)), "\n## ") {
 		heading, _, _ := strings.Cut(section, "\n")
 		script := ""

@@ -41,6 +41,7 @@ type File struct {
 	trace   journal.Trace // of a journal that is not ours
 	foreign bool          // a journal lies beside the file that does not belong to it
 	epoch   uint64        // counts the changes to the frames that did not come from a save of them
+	doubts  uint64        // counts the times that the kernel had to forget the documents, so that reads of them show
 	pending *pending      // nil without a journal
 	clock   clock
 	reads   reads

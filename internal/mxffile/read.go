@@ -70,7 +70,7 @@ func (f *File) Stat(id document.ID) (s Stat, err error) {
 		}
 		stored := f.parsed.Stored.MXF
 		f.describe(&s, id, &c)
-		s.Writable = id.IsEditable() && (stored == nil || !stored.Unfinished())
+		s.Writable = f.docs().Takes(id) && (stored == nil || !stored.Unfinished())
 	}
 	return s, nil
 }
@@ -80,7 +80,7 @@ func (f *File) describeMedia(s *Stat) {
 }
 
 func (f *File) describe(s *Stat, id document.ID, c *document.Content) {
-	s.Size, s.Time, s.Origin, s.sum = c.Size(), time.Unix(0, f.timeOf(id, c)), c.Origin, f.state
+	s.Size, s.Time, s.Origin, s.sum = c.Size(), time.Unix(0, f.timeOf(id, c)), c.Origin, f.state+f.doubts
 	if c.Origin == document.Made {
 		s.sum = c.Sum // it is in memory, and outlasts a change elsewhere in the file
 	}
@@ -202,11 +202,19 @@ func (f *File) Read(id document.ID) (text []byte, err error) {
 	err = f.locked(recent, func() error {
 		if text, err = f.text(id); err == nil && id.IsEditable() && f.set.Writable {
 			f.reads.note(id.Key(), text)
-			f.overlaps().read(id)
 		}
 		return err
 	})
 	return text, err
+}
+
+// Seen notes that a program has taken in a text from Read. To open a document is less: rsync opens all that it replaces.
+func (f *File) Seen(id document.ID) {
+	if f.set.Writable && id.IsEditable() {
+		f.mu.Lock()
+		defer f.mu.Unlock()
+		f.overlaps().read(id)
+	}
 }
 
 // Peek is Read for a caller that will not base a save on the text.

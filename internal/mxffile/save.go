@@ -54,7 +54,9 @@ func (f *File) carryOut(id document.ID, s Save, r ruling, err error) (bool, erro
 	if err != nil {
 		return false, f.set.Book.Refuse(f.pathOf(id), id.Path(f.Name()), s.Text, err, f.info)
 	}
-	f.overlaps().accepted(id, r)
+	if f.overlaps().accepted(id, r); id.IsComposite() && !r.lineage.Current {
+		f.doubts, f.epoch = f.doubts+1, f.epoch+1
+	}
 	for _, w := range r.Warnings {
 		f.set.Book.Add(report.Problem{Path: f.pathOf(id), Kind: report.Warning, Message: w.Message + "; " + w.Fix + " [rule " + w.Rule + "]"})
 	}
@@ -207,6 +209,7 @@ func (f *File) saveHeader(id document.ID, v document.Verdict, by *source.User) e
 	}
 	if err == nil {
 		f.past.Edit(was, v.Header)
+		f.past.Through(id, was, v.Header)
 	}
 	return err
 }

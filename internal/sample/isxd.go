@@ -37,13 +37,17 @@ func Frame(n int) []byte {
 	return append(text, "</Frame>\n"...)
 }
 
-// ISXD writes a track file of Frame(0) to Frame(frames-1), with one static document in stream 2.
-func ISXD(path string, frames int) error {
-	f := trackFile{
+func isxdFile(frames int) trackFile {
+	return trackFile{
 		Name: "ISXD", Container: structural.Label("060e2b34.04010105.0e090607.01010103"), Rate: frameRate, Length: frames,
 		// The element count in the key is zero, as Dolby and asdcplib write it: asdcplib reads no other.
 		key: structural.Label("060e2b34.01020105.0e090502.01000101"), definition: "DataEssenceTrack",
 	}
+}
+
+// ISXD writes a track file of Frame(0) to Frame(frames-1), with one static document in stream 2.
+func ISXD(path string, frames int) error {
+	f := isxdFile(frames)
 	addStatic := func(h *mxf.Header) { isxd.AddStatic(h, genericSID, namespace) }
 	unit := func(n int) []mxf.Element { return []mxf.Element{{Key: f.key, Value: Frame(n)}} }
 	return f.wrap(path, addStatic, frames, unit, []byte(global))

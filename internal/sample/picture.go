@@ -18,6 +18,15 @@ const phdrTrack = 2
 // frameSize bytes, if that leaves room for padding: the bare frame has some 400.
 // With phdr, Frame(n) follows picture n, and stream 2 is a global document.
 func Picture(path string, frames, frameSize int, phdr bool) error {
+	if !phdr {
+		return picture(path, frames, frameSize, nil, nil)
+	}
+	return picture(path, frames, frameSize, Frame, []byte(global))
+}
+
+// picture is Picture with other documents, or without any if frame is nil.
+func picture(path string, frames, frameSize int, frame func(int) []byte, global []byte) error {
+	phdr := frame != nil
 	f := trackFile{
 		Name: "picture", Container: structural.Label("060e2b34.0401010d.0d010301.020c0600"), Rate: frameRate, Length: frames,
 		key: structural.Label("060e2b34.01020101.0d010301.15010801"), definition: "PictureEssenceTrack",
@@ -28,8 +37,8 @@ func Picture(path string, frames, frameSize int, phdr bool) error {
 		return f.wrap(path, nil, frames, func(int) []mxf.Element { return []mxf.Element{picture} }, nil)
 	}
 	f.more = []track{{ID: phdrTrack, Number: be.Uint32(phdrKey[12:]), Definition: phdrDefinition.String(), Rate: frameRate, Length: frames}}
-	unit := func(n int) []mxf.Element { return []mxf.Element{picture, {Key: phdrKey, Value: Frame(n)}} }
-	return f.wrap(path, describePHDR, frames, unit, []byte(global))
+	unit := func(n int) []mxf.Element { return []mxf.Element{picture, {Key: phdrKey, Value: frame(n)}} }
+	return f.wrap(path, describePHDR, frames, unit, global)
 }
 
 func describePHDR(h *mxf.Header) {

@@ -56,6 +56,7 @@ var commits = []struct {
 		makeNew,
 		put("a.mxf/frames/000000.xml", sample.Frame(0)), put("a.mxf/frames/000001.xml", sample.Frame(1)), flush,
 	}},
+	{"frames and a static document at once", dolbyTrack, false, []step{regrade, flush, undo}},
 	{"CPL saved", smallPackage, false, []step{retitle}},
 	{"loose files packaged", loose, false, []step{retitle}},
 	{"reissue", smallPackage, false, []step{reissue}},

@@ -98,8 +98,14 @@ func (t *Tree) Read(at Target) ([]byte, error) {
 	return text, err
 }
 
-// ReadFile is Read for a path.
-func (t *Tree) ReadFile(p string) ([]byte, error) { return t.Read(t.Find(p)) }
+// ReadFile is Read for a path, by a caller that takes in the text.
+func (t *Tree) ReadFile(p string) ([]byte, error) {
+	at := t.Find(p)
+	if at.File != nil {
+		defer at.File.Seen(at.ID)
+	}
+	return t.Read(at)
+}
 
 // Open opens any file of the tree for reading.
 func (t *Tree) Open(at Target) (source.File, error) {

@@ -174,7 +174,9 @@ func (v *FS) draft(at tree.Target, a tree.Attr, flags int, c Caller) (n *node, e
 	}
 	if err == nil && !rewrites {
 		var text []byte
-		text, err = v.Read(at)
+		if text, err = v.Read(at); at.File != nil {
+			at.File.Seen(at.ID)
+		}
 		n.body = bodyOf(append([]byte(nil), text...))
 	}
 	return n, err

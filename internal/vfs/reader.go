@@ -32,6 +32,7 @@ type snapshot struct {
 	readOnly
 	mu   sync.Mutex // held while the text is made
 	data []byte
+	seen bool // it has been read from
 	made atomic.Pointer[tree.Attr] // of that text, which may be later than the open
 }
 
@@ -71,6 +72,10 @@ func (s *snapshot) ReadAt(p []byte, offset int64) (int, error) {
 	}
 	if int64(len(s.data)) != s.attr.Size {
 		return 0, report.ErrStale // the reader may stop at the size that it was told
+	}
+	if !s.seen && s.at.File != nil {
+		s.seen = true
+		s.at.File.Seen(s.at.ID)
 	}
 	return copy(p, s.data[min(offset, int64(len(s.data))):]), nil
 }
