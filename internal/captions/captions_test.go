@@ -2,6 +2,7 @@ package captions
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -170,7 +171,7 @@ func TestATextReadsBackFromAnyOffset(t *testing.T) {
 	for range 100 {
 		at, got := random.IntN(len(want)), make([]byte, random.IntN(3*blockSize))
 		n, err := text.ReadAt(got, int64(at))
-		if !bytes.Equal(got[:n], want[at:min(len(want), at+len(got))]) || (err == io.EOF) != (n < len(got)) {
+		if !bytes.Equal(got[:n], want[at:min(len(want), at+len(got))]) || errors.Is(err, io.EOF) != (n < len(got)) {
 			t.Fatalf("%d bytes at %d: %d, %v", len(got), at, n, err)
 		}
 	}
@@ -243,5 +244,18 @@ func BenchmarkTwoHours(b *testing.B) {
 		}
 		b.ReportMetric(float64(d.MCC.Size()+d.SCC.Size()+d.SRT.Size())/1e6, "MB-shown")
 		b.ReportMetric(float64(kept)/1e6, "MB-kept")
+	}
+}
+
+func TestOfSeveralTracksTheFirstWithCaptionsIsShown(t *testing.T) {
+	c := &collector{clock: Clock{ntsc, structural.Address{Base: 30}}}
+	saying := func(text string) []packet { return []packet{{id608, append([]byte{0x80}, stream(text)...)}} }
+	must(t, c.take(0, mxf.UL{15: 1}, nil, nil))
+	for frame := range int64(2) {
+		must(t, c.take(frame, mxf.UL{15: 2}, saying("ha"), nil))
+		must(t, c.take(frame, mxf.UL{15: 3}, saying("no"), nil))
+	}
+	if got := inFrames(whole(t, &c.documents(2).SRT)); got != "0-2 haha" {
+		t.Error(got)
 	}
 }
