@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/mxffs/mxffs/internal/document"
 	"github.com/mxffs/mxffs/internal/mxffile"
@@ -36,17 +38,22 @@ func (t *telling) apply(a *archived, target *tree.Tree, p, shown string) error {
 		return err
 	}
 	stored, _ := f.List(document.Frames) // most files have none
+	if err := t.vetReadOnly(a, target, p, shown); err != nil {
+		return err
+	}
+	shared, err := t.sharedTexts(a, target, f, shown)
+	if err != nil {
+		return err
+	}
 	save := f.Save
 	if !target.Writable {
 		save = f.Rehearse().Save
 	}
-	docs := a.docs
-	if a.header != nil {
-		docs = append([]document.ID{document.Header}, docs...)
-	}
-	for _, id := range docs {
-		changed := false
-		text, err := a.read(id)
+	for _, id := range a.order(f, shared) {
+		changed, text, err := false, shared[id], error(nil)
+		if text == nil {
+			text, err = a.read(id)
+		}
 		if err == nil {
 			if old, _ := f.Peek(id); old == nil || !bytes.Equal(old, text) {
 				changed, err = save(id, mxffile.Save{Text: text, Archived: true})
@@ -71,6 +78,55 @@ func (t *telling) apply(a *archived, target *tree.Tree, p, shown string) error {
 	return err
 }
 
+// order returns the documents to save. The header is first, unless it names something that only another of them brings.
+func (a *archived) order(f *mxffile.File, shared map[document.ID][]byte) []document.ID {
+	docs := slices.DeleteFunc(slices.Clone(a.docs), document.ID.IsShared)
+	if a.header != nil {
+		at := 0
+		if _, err := f.Rehearse().Save(document.Header, mxffile.Save{Text: a.header, Archived: true}); err != nil {
+			at = len(docs)
+		}
+		docs = slices.Insert(docs, at, document.Header)
+	}
+	return append(docs, slices.SortedFunc(maps.Keys(shared), document.Order)...)
+}
+
+// sharedTexts returns what to save in text/ after the header. The archive has each such text twice, and either copy may have been edited.
+func (t *telling) sharedTexts(a *archived, target *tree.Tree, f *mxffile.File, shown string) (map[document.ID][]byte, error) {
+	texts := map[document.ID][]byte{}
+	for _, id := range a.docs {
+		if id.IsShared() {
+			text, err := a.read(id)
+			if err != nil {
+				return nil, err
+			}
+			texts[id] = append([]byte{}, text...)
+		}
+	}
+	header, _ := f.Peek(document.Header) // a file without one refuses the texts
+	if a.header == nil || bytes.Equal(header, a.header) {
+		return texts, nil
+	}
+	present := target.SharedTexts(header)
+	for id, stated := range target.SharedTexts(a.header) {
+		own, now := texts[id], present[id]
+		switch unchanged := now.Generation == stated.Generation; {
+		case own == nil, bytes.Equal(own, stated.Text):
+			if delete(texts, id); now.Text != nil && !unchanged {
+				texts[id] = stated.Text // an older header.xml leaves it alone
+			}
+		case !bytes.Equal(now.Text, own) && !bytes.Equal(now.Text, stated.Text):
+			return nil, fmt.Errorf("%v and %v have different edits of one text; make them agree", id, document.Header)
+		case !unchanged:
+			delete(texts, id)
+			t.noted(source.Join(shown, id.String()), "left alone: the archive's header.xml has another state of this text, and the file has one of the two")
+		case bytes.Equal(now.Text, own):
+			delete(texts, id)
+		}
+	}
+	return texts, nil
+}
+
 // statedLength returns the length in the archive's header.xml, or -1 if that says nothing new. It fails if f is another file.
 func (a *archived) statedLength(target *tree.Tree, f *mxffile.File) (int64, error) {
 	if text, _ := f.Peek(document.Header); a.header == nil || bytes.Equal(text, a.header) {
@@ -92,8 +148,7 @@ func (a *archived) statedLength(target *tree.Tree, f *mxffile.File) (int64, erro
 
 // compare tells of the documents that differ from the archived file that they came from.
 func (t *telling) compare(a *archived, settings document.Settings, shown string) error {
-	settings.Lists, settings.Media = "", false
-	own, err := tree.New(source.Sub(a.from, a.dir), a.mediaName(), tree.Options{Options: mxffile.Options{Settings: settings}})
+	own, err := a.own(settings)
 	if err != nil {
 		return err
 	}

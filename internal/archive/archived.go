@@ -6,10 +6,12 @@ import (
 	"io"
 	"path"
 	"slices"
+	"strings"
 
 	"github.com/mxffs/mxffs/internal/document"
 	"github.com/mxffs/mxffs/internal/mxffile"
 	"github.com/mxffs/mxffs/internal/source"
+	"github.com/mxffs/mxffs/internal/tree"
 )
 
 var errDiffers = errors.New("a different file is already there, and is not overwritten")
@@ -34,6 +36,7 @@ type archived struct {
 	header []byte        // nil if it has none
 	media  string        // the path of the file itself, or ""
 	docs   []document.ID // the other editable documents, in order
+	shown  []document.ID // the read-only ones
 	frames []document.ID // those of the first track, which come first
 	framed string        // the folder that has these
 }
@@ -70,8 +73,10 @@ func survey(from source.Source, dir string) (*archived, error) {
 			a.header, err = a.read(id)
 		case id.IsEditable():
 			a.docs = append(a.docs, id)
-		case id.HoldsEditable():
+		case id.IsDir() && e.Type.IsDir():
 			err = a.surveyDocuments(e.Name)
+		case id != document.ID{} && !id.IsDir():
+			a.shown = append(a.shown, id)
 		case e.Type.IsRegular() && mxffile.HasName(e.Name):
 			a.media = source.Join(dir, e.Name)
 		case dir == "." && bare.IsEditable(): // a bare folder of frames
@@ -82,6 +87,7 @@ func survey(from source.Source, dir string) (*archived, error) {
 		}
 	}
 	slices.SortFunc(a.docs, document.Order)
+	slices.SortFunc(a.shown, func(x, y document.ID) int { return strings.Compare(x.String(), y.String()) })
 	a.frames = a.docs
 	if n := slices.IndexFunc(a.docs, func(id document.ID) bool { return !isFirstTrack(id) }); n >= 0 {
 		a.frames = a.docs[:n]
@@ -92,10 +98,16 @@ func survey(from source.Source, dir string) (*archived, error) {
 func (a *archived) surveyDocuments(name string) error {
 	entries, err := a.from.ReadDir(source.Join(a.dir, name))
 	for _, e := range entries {
-		if p := name + "/" + e.Name; document.Parse("", p).IsEditable() {
-			a.docs = append(a.docs, document.Parse("", p))
-		} else if why := document.Stray(p); why != "" {
-			return fmt.Errorf("%s: %s", p, why)
+		p := name + "/" + e.Name
+		switch id := document.Parse("", p); {
+		case id.IsEditable():
+			a.docs = append(a.docs, id)
+		case id.IsDir() && e.Type.IsDir():
+			err = errors.Join(err, a.surveyDocuments(p))
+		case id != document.ID{} && !id.IsDir():
+			a.shown = append(a.shown, id)
+		case document.Stray(p) != "":
+			return fmt.Errorf("%s: %s", p, document.Stray(p))
 		}
 	}
 	return err
@@ -115,3 +127,9 @@ func (a *archived) fileInfo() (source.Info, error) {
 }
 
 func (a *archived) mediaName() string { return path.Base(a.media) }
+
+// own returns a tree of the archived file itself.
+func (a *archived) own(settings document.Settings) (*tree.Tree, error) {
+	settings.Lists, settings.Media = "", false
+	return tree.New(source.Sub(a.from, a.dir), a.mediaName(), tree.Options{Options: mxffile.Options{Settings: settings}})
+}

@@ -3,6 +3,7 @@ package archive
 import (
 	"bytes"
 	"cmp"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
@@ -58,7 +59,7 @@ func (d *Diff) Files(a, b Named) (Outcome, error) {
 		sides[i] = s
 	}
 	before := d.shown
-	if err := errors.Join(d.directory(sides, document.Top), sides[0].fault(), sides[1].fault()); err != nil || d.shown > before {
+	if err := errors.Join(d.directory(sides, document.Top), sides[0].fault(), sides[1].fault(), sides[0].loss(), sides[1].loss()); err != nil || d.shown > before {
 		return DocumentsDiffer, err
 	}
 	var sums [2][]byte
@@ -95,7 +96,7 @@ func (d *Diff) Change(s history.Side, name string) error {
 	contents := [2]history.Content{s.Before, s.After}
 	if s.IsMXF {
 		sides := [2]side{d.parse(names[0], s.Before), d.parse(names[1], s.After)}
-		if err := errors.Join(d.directory(sides, document.Top), sides[0].fault(), sides[1].fault()); err != nil || d.shown > before || s.Before.From == nil && s.After.From == nil {
+		if err := errors.Join(d.unlisted(sides, s.Documents), d.directory(sides, document.Top), sides[0].fault(), sides[1].fault()); err != nil || d.shown > before || s.Before.From == nil && s.After.From == nil {
 			return err
 		}
 		return d.line("Files %s and %s have the same documents\n", names[0], names[1])
@@ -115,8 +116,21 @@ func (d *Diff) Change(s history.Side, name string) error {
 	return d.texts(names, texts)
 }
 
+// unlisted compares the composite documents that a change was made through, although they take a pass over the frames.
+func (d *Diff) unlisted(sides [2]side, saved []string) (err error) {
+	for _, name := range saved {
+		if id := document.Parse("", name); id.IsComposite() && !d.Settings.All {
+			err = errors.Join(err, d.document(sides, id))
+		}
+	}
+	return err
+}
+
 // directory compares all that is in a directory on either side.
 func (d *Diff) directory(sides [2]side, dir document.ID) error {
+	if sides[0].omits(dir) || sides[1].omits(dir) {
+		return nil
+	}
 	var lists [2]document.Listing
 	for i, s := range sides {
 		var err error
@@ -159,15 +173,42 @@ func (d *Diff) document(sides [2]side, id document.ID) error {
 	var names [2]string
 	var texts [2][]byte
 	for i, s := range sides {
-		var err error
 		names[i] = s.name + "/" + id.String()
-		if texts[i], err = s.Text(id); errors.Is(err, fs.ErrNotExist) {
+	}
+	for i, s := range sides {
+		var err error
+		switch texts[i], err = s.Text(id); {
+		case errors.Is(err, fs.ErrNotExist) && s.omits(id):
+			return nil
+		case errors.Is(err, fs.ErrNotExist):
 			texts[i] = nil
-		} else if err != nil {
+		case errors.Is(err, source.ErrTooLarge):
+			return d.large(sides, names, id)
+		case err != nil:
 			return fmt.Errorf("%s: %w", names[i], err)
 		}
 	}
 	return d.texts(names, texts)
+}
+
+// large compares a document that is too large for a diff.
+func (d *Diff) large(sides [2]side, names [2]string, id document.ID) error {
+	var sums [2][]byte
+	for i, s := range sides {
+		digest := sha256.New()
+		if err := s.copy(digest, id); err == nil {
+			sums[i] = digest.Sum(nil)
+		} else if !errors.Is(err, fs.ErrNotExist) {
+			return fmt.Errorf("%s: %w", names[i], err)
+		} else if s.omits(id) {
+			return nil
+		}
+	}
+	if bytes.Equal(sums[0], sums[1]) {
+		return nil
+	}
+	d.shown++
+	return d.line(binaryDiffer, names[0], names[1])
 }
 
 const binaryDiffer = "Binary files %s and %s differ\n"

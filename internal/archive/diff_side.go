@@ -28,6 +28,10 @@ type documents interface {
 	list(dir document.ID) (document.Listing, error)
 	// Text fails with fs.ErrNotExist for a document that is not there.
 	Text(document.ID) ([]byte, error)
+	// copy is Text for a document of any size.
+	copy(to io.Writer, id document.ID) error
+	// omits reports whether a document or a directory is not there, although the file may well have it.
+	omits(document.ID) bool
 	// unread returns why some of what was asked for may have been left out, or nil.
 	unread() error
 }
@@ -35,6 +39,15 @@ type documents interface {
 func (s side) fault() error {
 	if err := s.unread(); err != nil {
 		return fmt.Errorf("%s: not all of it can be read: %w", s.name, err)
+	}
+	return nil
+}
+
+// loss returns why a document of a file that is otherwise sound was left out, or nil.
+func (s side) loss() error {
+	if f, ok := s.documents.(inFile); ok && len(f.Stored.Losses()) > 0 {
+		lost := f.Stored.Losses()[0]
+		return fmt.Errorf("%s/%s cannot be read: %w", s.name, lost.Document, lost.Why)
 	}
 	return nil
 }
@@ -50,7 +63,8 @@ func (d *Diff) open(n Named) (side, io.Closer, error) {
 			folder.Close()
 			return side{}, nil, fmt.Errorf("%s is %w", n.Name, ErrNoFile)
 		}
-		return side{n.Name, inFolder{folder, filepath.Base(n.Local)}}, folder, nil
+		info, _ := source.ReadFile(folder, document.Info.String()) // a damaged file has none
+		return side{n.Name, inFolder{folder, filepath.Base(n.Local), document.InventoryIn(info)}}, folder, nil
 	}
 	defer folder.Close()
 	file, info, err := source.FS{Source: folder, Dir: "."}.OpenFile(only)
@@ -82,6 +96,16 @@ func (f inFile) list(dir document.ID) (document.Listing, error) {
 	return f.List(dir), nil
 }
 
+func (f inFile) copy(to io.Writer, id document.ID) error {
+	c, err := f.Find(id)
+	if err == nil {
+		_, err = io.CopyBuffer(to, io.NewSectionReader(&c, 0, c.Size()), make([]byte, source.Step))
+	}
+	return err
+}
+
+func (inFile) omits(document.ID) bool { return false }
+
 func (f inFile) unread() error {
 	if faults := f.Stored.Faults(); len(faults) > 0 {
 		return faults[0]
@@ -92,7 +116,8 @@ func (f inFile) unread() error {
 // inFolder is the documents in an MXF file's directory, in an archive or a mount.
 type inFolder struct {
 	*source.Folder
-	file string
+	file      string
+	inventory document.Inventory
 }
 
 func (f inFolder) list(dir document.ID) (l document.Listing, err error) {
@@ -111,6 +136,20 @@ func (f inFolder) list(dir document.ID) (l document.Listing, err error) {
 
 func (f inFolder) Text(id document.ID) ([]byte, error) { return source.ReadFile(f, id.String()) }
 
+func (f inFolder) copy(to io.Writer, id document.ID) error {
+	file, info, err := source.FS{Source: f.Folder, Dir: "."}.OpenFile(id.String())
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	_, err = io.CopyBuffer(to, io.NewSectionReader(file, 0, info.Size), make([]byte, source.Step))
+	return err
+}
+
+func (f inFolder) omits(id document.ID) bool {
+	return id != document.Top && f.inventory.MayOmit(id) && !source.Exists(f, id.String())
+}
+
 func (f inFolder) unread() error {
 	if source.Exists(f, document.Faults.String()) {
 		return fmt.Errorf("see its %v", document.Faults)
@@ -124,3 +163,5 @@ type nowhere struct{}
 func (nowhere) list(document.ID) (document.Listing, error) { return document.Listing{}, nil }
 func (nowhere) Text(document.ID) ([]byte, error)           { return nil, fs.ErrNotExist }
 func (nowhere) unread() error                              { return nil }
+func (nowhere) copy(io.Writer, document.ID) error          { return fs.ErrNotExist }
+func (nowhere) omits(document.ID) bool                     { return false }

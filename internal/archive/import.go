@@ -1,6 +1,7 @@
 package archive
 
 import (
+	"bytes"
 	"crypto/sha1"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/document"
 	"github.com/mxffs/mxffs/internal/history"
 	"github.com/mxffs/mxffs/internal/journal"
 	"github.com/mxffs/mxffs/internal/lists"
@@ -331,8 +333,20 @@ func (r *restore) make(a *archived, p string, like source.Info) error {
 	if a.header == nil {
 		what = "made new"
 	}
-	if err == nil {
-		r.Changed(p, fmt.Sprintf("%s, with %d frames", what, len(a.frames)))
+	if err != nil {
+		return err
 	}
-	return err
+	r.Changed(p, fmt.Sprintf("%s, with %d frames", what, len(a.frames)))
+	for id, stated := range r.SharedTexts(a.header) {
+		if text, err := a.read(id); err == nil && !bytes.Equal(text, stated.Text) {
+			r.Noted(source.Join(p, id.String()), "taken in the place of the other state of this text that header.xml has")
+		}
+	}
+	if r.DryRun {
+		return nil
+	}
+	// What is made from the frames can be edited only now, and what else the original carried is told of.
+	rest := &archived{from: a.from, dir: a.dir, shown: slices.DeleteFunc(a.shown, document.ID.IsDerived)}
+	rest.docs = slices.DeleteFunc(a.docs, func(id document.ID) bool { return !id.IsComposite() })
+	return r.apply(rest, r.target, p, p)
 }

@@ -5,6 +5,7 @@ import (
 	"iter"
 	"path"
 	"runtime"
+	"slices"
 	"sync"
 
 	"github.com/mxffs/mxffs/internal/document"
@@ -27,14 +28,20 @@ func (a *archived) newTrack(from *source.Folder, o *mxffile.Options, p string) (
 	if err != nil {
 		return nil, err
 	}
-	t := &document.NewTrack{Header: h, Statics: map[uint32][]byte{}}
-	for _, id := range a.docs[len(a.frames):] {
+	t := &document.NewTrack{Header: h}
+	info, _ := a.read(document.Info) // a bare folder has none
+	held, described := document.InventoryIn(info).Streams, isxd.Statics(h)
+	for _, id := range slices.Concat(a.docs[len(a.frames):], a.shown) {
+		if id.IsComposite() || !id.IsEditable() && !id.IsStream() {
+			continue
+		}
 		text, err := a.read(id)
-		if err == nil && id != document.Statics.Child(id.Number()) {
-			err = errors.New("an ISXD track file has no place for it")
+		loose := a.header != nil && slices.Contains(held, id.Number()) && !slices.Contains(described, id.Number())
+		if err == nil && id == document.Statics.Child(id.Number()) && !loose {
+			text, err = a.admit(id, text, func(text []byte) ([]byte, error) { return isxd.Admit(text, nil) })
 		}
 		if err == nil {
-			t.Statics[id.Number()], err = a.admit(id, text, func(text []byte) ([]byte, error) { return isxd.Admit(text, nil) })
+			err = t.Add(id, text, loose)
 		}
 		if err != nil {
 			return nil, report.At(id.String(), err)

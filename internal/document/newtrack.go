@@ -1,7 +1,6 @@
 package document
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -37,18 +36,6 @@ func (t *NewTrack) Add(id ID, text []byte, loose bool) error {
 	}
 	t.Statics[id.at.n], t.loose[id.at.n] = text, loose || id != Statics.Child(id.at.n)
 	return nil
-}
-
-// HeldStreams returns the generic streams that an archived info.json gives its file.
-func HeldStreams(info []byte) (ids []uint32) {
-	var s summary
-	_ = json.Unmarshal(info, &s) // what is no info.json gives none
-	for _, p := range s.Partitions {
-		if p.Kind == "generic-stream" {
-			ids = append(ids, p.BodySID)
-		}
-	}
-	return ids
 }
 
 // Complete makes the header describe a track of count frames, the first of which is given, and its static documents.

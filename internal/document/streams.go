@@ -40,6 +40,9 @@ var textExtensions = []string{".xml", ".json", ".txt"}
 
 func (streams) carried() {}
 
+// IsStream reports whether id is a document in streams/.
+func (id ID) IsStream() bool { return id.kind == streams{} && !id.at.dir }
+
 func (streams) parse(_, p string) (place, bool) {
 	name, ok := strings.CutPrefix(p, "streams/")
 	if !ok {

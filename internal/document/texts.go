@@ -28,6 +28,8 @@ var textName = regexp.MustCompile(`^text/([0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{
 
 func (texts) code() uint8 { return 7 }
 
+func (texts) naming() string { return "a text is added in header.xml, and then shows here" }
+
 func (texts) parse(_, p string) (place, bool) {
 	if m := textName.FindStringSubmatch(p); m != nil {
 		return named(m[1]), true
