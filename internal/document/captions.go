@@ -57,10 +57,9 @@ func (k captionFiles) make(f *File) error {
 		return fs.ErrNotExist
 	}
 	made, err := captions.Read(f.Stored.MXF, f.Stored.Bytes, k.clock(f), f.Stored.Facts.Duration)
-	if err != nil && !parsed.IsDamage(err) {
+	if f.Stored.Fault(err); err != nil && !parsed.IsDamage(err) {
 		return err
 	}
-	f.Stored.Fault(err)
 	for i, text := range []*captions.Text{&made.MCC, &made.SCC, &made.SRT} {
 		id, c := ID{k, all[i]}, spanning(Made, text, 0, text.Size())
 		c.Sum = text.Sum()

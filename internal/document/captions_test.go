@@ -111,6 +111,7 @@ func TestAFailedReadNeverGivesShorterCaptions(t *testing.T) {
 	if _, err := f.Text(id("captions.srt")); !errors.Is(err, fs.ErrPermission) {
 		t.Errorf("the error is %v", err)
 	}
+	contains(t, f.text("ERROR.txt"), "permission denied")
 	source.at = -1
 	contains(t, f.text("captions.srt"), "--> 00:00:01,502")
 }
