@@ -21,6 +21,9 @@ type Track struct {
 	Hash       Hash
 	Facts      structural.Facts
 	Descriptor []byte // the essence descriptor, a Reg-XML fragment
+
+	Interop          bool   // it is wrapped for an Interop DCP
+	SubtitleLanguage string // as its timed-text document states it
 }
 
 // File is a document to write.

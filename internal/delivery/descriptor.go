@@ -136,11 +136,11 @@ func symbol(e *xmlio.Element) string {
 // compare returns the differences in meaning between two pieces of Reg-XML.
 func compare(listed, actual *xmlio.Element) []Difference {
 	whole := []Difference{{listed, actual, listed.Parent}}
-	switch hasListed, hasActual := len(listed.Children) > 0, len(registeredChildren(actual)) > 0; {
+	switch hasListed, hasActual := len(registeredChildren(listed)) > 0, len(registeredChildren(actual)) > 0; {
 	case symbol(listed) != symbol(actual):
 		return whole
 	case hasListed != hasActual && sameValue(labelIn(listed), labelIn(actual)) && labelIn(listed) != "":
-	case hasListed:
+	case hasListed, hasActual && len(listed.Children) > 0:
 		return compareChildren(listed, actual)
 	case hasActual || !sameValue(listed.Value(), actual.Value()):
 		return whole
@@ -161,25 +161,9 @@ func labelIn(e *xmlio.Element) string {
 	return fmt.Sprintf("urn:smpte:ul:%x.%x.%x.%x", label[:4], label[4:8], label[8:12], label[12:])
 }
 
-// compareChildren pairs children by identity, then by name in order, since
-// neither properties nor subdescriptors have a fixed order.
 func compareChildren(listed, actual *xmlio.Element) []Difference {
-	unpaired, wanted := registeredChildren(listed), registeredChildren(actual)
-	partners := make([]*xmlio.Element, len(wanted))
-	for _, key := range []string{"InstanceID", "MCALinkID", ""} {
-		for i, a := range wanted {
-			if partners[i] != nil || key != "" && a.Child(key) == nil {
-				continue
-			}
-			at := slices.IndexFunc(unpaired, func(l *xmlio.Element) bool {
-				return symbol(l) == symbol(a) && strings.EqualFold(l.Child(key).Value(), a.Child(key).Value())
-			})
-			if at >= 0 {
-				partners[i] = unpaired[at]
-				unpaired = slices.Delete(unpaired, at, at+1)
-			}
-		}
-	}
+	wanted := registeredChildren(actual)
+	partners, unpaired := pair(registeredChildren(listed), wanted)
 	var found []Difference
 	for i, a := range wanted {
 		if partners[i] == nil {
@@ -219,24 +203,4 @@ func normalValue(value string) string {
 	}
 	// Byte 8 of a label is the version of the register, not part of its meaning.
 	return labelValue.ReplaceAllString(value, "${1}00${2}")
-}
-
-func plainValue(e *xmlio.Element) bool {
-	return len(e.Children) == 0 && len(e.Attrs) == 0 && e.Text == e.Value()
-}
-
-// mend edits a CPL so that the differences go.
-func (d *draft) mend(differences []Difference) {
-	for _, diff := range differences {
-		switch {
-		case diff.Actual == nil:
-			d.remove(diff.Listed)
-		case diff.Listed == nil:
-			d.insertAfter(diff.Parent.Children[len(diff.Parent.Children)-1], embed(diff.Actual, diff.Parent))
-		case symbol(diff.Listed) == symbol(diff.Actual) && plainValue(diff.Listed) && plainValue(diff.Actual):
-			d.set(diff.Listed, diff.Actual.Text)
-		default:
-			d.replace(diff.Listed, embed(diff.Actual, diff.Parent))
-		}
-	}
 }

@@ -201,8 +201,11 @@ func (c Clip) soundLabels() *xmlio.Element {
 	if c.Name.Local != "MainSound" {
 		return nil
 	}
-	return c.Parent.Child("CompositionMetadataAsset").Child("MCASubDescriptors")
+	return c.metadata().Child("MCASubDescriptors")
 }
+
+// metadata returns what the clip's reel says of the composition (ST 429-16), or nil.
+func (c Clip) metadata() *xmlio.Element { return c.Parent.Child("CompositionMetadataAsset") }
 
 // TrackName returns the name of the DCP asset or IMF sequence that plays the clip.
 func (c Clip) TrackName() string {

@@ -1,6 +1,7 @@
 package delivery
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -10,38 +11,67 @@ import (
 	"github.com/mxffs/mxffs/internal/xmlio"
 )
 
-// Repeated are those values of a track file that a CPL follows only where it agreed with them.
-// Journals hold it as JSON.
+// Repeated are the values of a track file that lists repeat. Journals hold it as JSON.
 type Repeated struct {
+	// A CPL follows these only where it agreed with them.
 	Timecode    string   `json:"timecode,omitempty"`
 	FrameRate   [2]int64 `json:"frameRate"`
 	AspectRatio [2]int64 `json:"aspectRatio"`
+	AudioRate   [2]int64 `json:"audioRate,omitzero"`
+	StoredArea  [2]int64 `json:"storedArea,omitzero"`
+
+	// It follows these where they have changed. Whole is false in a journal that did not keep them.
+	Whole      bool     `json:"whole,omitempty"`
+	EditRate   [2]int64 `json:"editRate,omitzero"`
+	Duration   int64    `json:"duration,omitempty"`
+	Language   string   `json:"language,omitempty"`
+	Descriptor string   `json:"descriptor,omitempty"`
 }
 
-// RepeatedOf returns the values as a file has them.
+// RepeatedOf returns those values that the facts alone give.
 func RepeatedOf(facts structural.Facts) Repeated {
 	t := Track{Facts: facts}
-	rate, aspect := t.FrameRate(), t.AspectRatio()
-	return Repeated{t.Facts.Timecode, [2]int64{rate.num, rate.den}, [2]int64{aspect.num, aspect.den}}
+	return Repeated{
+		Timecode: facts.Timecode, FrameRate: t.FrameRate().pair(), AspectRatio: t.AspectRatio().pair(),
+		AudioRate: ratioFrom(facts.AudioRate).pair(), StoredArea: [2]int64{int64(facts.Width), int64(facts.Height)},
+	}
 }
+
+// Repeated returns all of the values.
+func (t Track) Repeated() Repeated {
+	r := RepeatedOf(t.Facts)
+	r.Whole, r.EditRate, r.Duration, r.Language, r.Descriptor = true, t.EditRate().pair(), t.Facts.Duration, t.Language(), string(t.Descriptor)
+	return r
+}
+
+func (r Ratio) pair() [2]int64 { return [2]int64{r.num, r.den} }
 
 func ratioIn(pair [2]int64) Ratio { return newRatio(pair[0], pair[1]) }
 
 // ShowsAspectRatio reports whether a DCP's picture asset states that aspect ratio, to the two decimals in which cinemas speak of it.
 func (c Clip) ShowsAspectRatio(aspect Ratio) bool {
+	stated := c.aspectRatio()
+	return aspect.Known() && stated.Known() && math.Abs(stated.Float()-aspect.Float()) <= 0.01
+}
+
+func (c Clip) aspectRatio() Ratio {
 	stated := c.Child("ScreenAspectRatio")
 	value, _ := strconv.ParseFloat(stated.Value(), 64) // Interop's form
-	if fraction := RatioOf(stated); fraction.Known() {
-		value = fraction.Float()
+	return cmp.Or(RatioOf(stated), newRatio(int64(math.Round(value*10_000)), 10_000))
+}
+
+func aspectRatioText(aspect Ratio, interop bool) string {
+	if interop {
+		return strconv.FormatFloat(aspect.Float(), 'f', 2, 64)
 	}
-	return aspect.Known() && math.Abs(value-aspect.Float()) <= 0.01
+	return aspect.String()
 }
 
 // ActiveArea returns the shape of the picture inside the frame, where the reel's metadata states one (ST 429-16).
 func (c Clip) ActiveArea() Ratio {
 	for _, reel := range append([]*xmlio.Element{c.Parent.Parent}, ReelsOf(c.List)...) {
 		if area := reel.Child("AssetList").Child("CompositionMetadataAsset").Child("MainPictureActiveArea"); area != nil {
-			return newRatio(NumberOf(area.Child("Width"), 0), NumberOf(area.Child("Height"), 0))
+			return ratioIn(sizeOf(area))
 		}
 	}
 	return Ratio{}
@@ -49,19 +79,32 @@ func (c Clip) ActiveArea() Ratio {
 
 // followRepeated gives a clip the values that its file has now, in place of those that it had.
 func (d *draft) followRepeated(c Clip, was, now Repeated) {
-	if rate := ratioIn(now.FrameRate); rate.Known() && was.FrameRate != now.FrameRate && RatioOf(c.Child("FrameRate")).Equals(ratioIn(was.FrameRate)) {
-		d.set(c.Child("FrameRate"), rate.String())
+	d.followRate(c.Child("FrameRate"), was.FrameRate, now.FrameRate)
+	if c.Name.Local == "MainSound" {
+		d.followRate(c.metadata().Child("MainSoundSampleRate"), was.AudioRate, now.AudioRate)
+	}
+	for _, name := range []string{"MainPictureStoredArea", "MainPictureActiveArea"} {
+		if area := c.metadata().Child(name); area != nil && c.Child("FrameRate") != nil && sizeOf(area) == was.StoredArea {
+			d.setNumber(area.Child("Width"), now.StoredArea[0])
+			d.setNumber(area.Child("Height"), now.StoredArea[1])
+		}
 	}
 	if aspect := ratioIn(now.AspectRatio); aspect.Known() && !c.ShowsAspectRatio(aspect) && c.ShowsAspectRatio(ratioIn(was.AspectRatio)) {
-		value := aspect.String()
-		if c.List.interop() {
-			value = strconv.FormatFloat(aspect.Float(), 'f', 2, 64)
-		}
-		d.set(c.Child("ScreenAspectRatio"), value)
+		d.set(c.Child("ScreenAspectRatio"), aspectRatioText(aspect, c.List.interop()))
 	}
 	if was.Timecode != now.Timecode && c.opensImage() {
 		d.followTimecode(was.Timecode, now.Timecode)
 	}
+}
+
+func (d *draft) followRate(stated *xmlio.Element, was, now [2]int64) {
+	if rate := ratioIn(now); rate.Known() && was != now && RatioOf(stated).Equals(ratioIn(was)) {
+		d.set(stated, rate.String())
+	}
+}
+
+func sizeOf(area *xmlio.Element) [2]int64 {
+	return [2]int64{NumberOf(area.Child("Width"), 0), NumberOf(area.Child("Height"), 0)}
 }
 
 // opensImage reports whether the clip is the first of an IMF composition's main image.

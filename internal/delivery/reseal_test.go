@@ -387,7 +387,7 @@ func TestRepeatedValuesFollowOnlyWhereTheyAgreed(t *testing.T) {
 		})
 		was, before := s.track(test.file), s.findings(rules.Error)
 		c := s.alter(test.file, func(track *Track) { test.change(&track.Facts) })
-		c.Earlier, c.Describe = []Repeated{RepeatedOf(was.Facts)}, func(string) (Track, error) { return was, nil }
+		c.Earlier, c.Describe = []Repeated{was.Repeated()}, func(string) (Track, error) { return was, nil }
 		s.reseal(Policy{}, c)
 		if got := values(t, s.read(cplName), test.element); !slices.Equal(got, []string{test.want}) {
 			t.Errorf("with %q, %s is %q; want %s", test.cpl, test.element, got, test.want)

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -34,20 +35,47 @@ func qualified(prefix, local string) string {
 }
 
 // set gives an element a new value, in place of any set before. A nil element is left absent.
+// Spaces around the value stay, and so do comments and other elements.
 func (d *draft) set(e *xmlio.Element, value string) {
 	if e == nil {
 		return
 	}
-	place, markup := span{e.InnerStart, e.InnerEnd}, textEscaper.Replace(value)
+	places, markup := d.valueIn(e), textEscaper.Replace(value)
 	if e.InnerEnd == e.End {
-		place, markup = span{e.End - len("/>"), e.End}, ">"+markup+"</"+qualified(e.Prefix, e.Name.Local)+">"
-	} else if at := bytes.Index(d.Text[e.InnerStart:e.InnerEnd], []byte(e.Value())); e.Text == string(d.Text[e.InnerStart:e.InnerEnd]) {
-		// Spaces around the value stay.
-		place = span{e.InnerStart + at, e.InnerStart + at + len(e.Value())}
+		places, markup = []span{{e.End - len("/>"), e.End}}, ">"+markup+"</"+qualified(e.Prefix, e.Name.Local)+">"
 	}
-	if delete(d.splices, place); e.Value() != value {
-		d.splices[place] = markup
+	for _, place := range places {
+		if delete(d.splices, place); e.Value() != value {
+			d.splices[place], markup = markup, ""
+		}
 	}
+}
+
+var remarkOrSection = regexp.MustCompile(`(?s)<!--.*?-->|<\?.*?\?>|<!\[CDATA\[.*?]]>`)
+
+// valueIn returns the stretches of text that make up an element's value, or else the place for one.
+func (d *draft) valueIn(e *xmlio.Element) (places []span) {
+	at := e.InnerStart
+	takeTo := func(end, next int) {
+		if text := bytes.TrimSpace(d.Text[at:end]); len(text) > 0 {
+			start := at + bytes.Index(d.Text[at:end], text)
+			places = append(places, span{start, start + len(text)})
+		}
+		at = next
+	}
+	for _, child := range append(slices.Clip(e.Children), &xmlio.Element{Start: e.InnerEnd, End: e.InnerEnd}) {
+		from := at
+		for _, m := range remarkOrSection.FindAllIndex(d.Text[from:child.Start], -1) {
+			if d.Text[from+m[0]+2] != '[' {
+				takeTo(from+m[0], from+m[1])
+			}
+		}
+		takeTo(child.Start, child.End)
+	}
+	if places == nil {
+		return []span{{e.InnerStart, e.InnerStart}}
+	}
+	return places
 }
 
 func (d *draft) setNumber(e *xmlio.Element, n int64) {
@@ -124,16 +152,12 @@ func indent(e *etree.Element, lead, step string) {
 	}
 }
 
-// finish returns the edited list, stored in the encoding that it had.
-func (d *draft) finish() (*List, error) {
-	if len(d.splices) == 0 {
-		return d.List, nil
-	}
+// spliced returns a stretch of the text, in which all edits lie, as they leave it.
+func (d *draft) spliced(whole span) (text []byte, err error) {
 	places := slices.SortedFunc(maps.Keys(d.splices), func(a, b span) int {
 		return cmp.Or(cmp.Compare(a.start, b.start), cmp.Compare(a.end, b.end))
 	})
-	var text []byte
-	at := 0
+	at := whole.start
 	for _, place := range places {
 		if place.start < at {
 			return nil, fmt.Errorf("%s: two changes to the same text", d.Path)
@@ -141,7 +165,19 @@ func (d *draft) finish() (*List, error) {
 		text = append(append(text, d.Text[at:place.start]...), d.splices[place]...)
 		at = place.end
 	}
-	data, err := d.Encode(append(text, d.Text[at:]...))
+	return append(text, d.Text[at:whole.end]...), nil
+}
+
+// finish returns the edited list, stored in the encoding that it had.
+func (d *draft) finish() (*List, error) {
+	if len(d.splices) == 0 {
+		return d.List, nil
+	}
+	text, err := d.spliced(span{0, len(d.Text)})
+	if err != nil {
+		return nil, err
+	}
+	data, err := d.Encode(text)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", d.Path, err)
 	}

@@ -5,6 +5,8 @@ import (
 	"math/big"
 	"strings"
 
+	"golang.org/x/text/language"
+
 	"github.com/mxffs/mxffs/internal/structural"
 )
 
@@ -21,12 +23,22 @@ func (t Track) AspectRatio() Ratio {
 	return cmp.Or(ratioFrom(t.Facts.AspectRatio), newRatio(int64(t.Facts.Width), int64(t.Facts.Height)))
 }
 
-// Language returns the file's language if a list can state it, or "".
+// Language returns the language of the descriptor or else of the subtitles, if a list can state it, or "".
 func (t Track) Language() string {
 	if tag := strings.TrimSpace(t.Facts.Language); IsLanguageTag(tag) {
 		return tag
 	}
+	// Some subtitles give the language's name, which has the form of a tag.
+	if _, err := language.Parse(t.SubtitleLanguage); err == nil && IsLanguageTag(t.SubtitleLanguage) {
+		return t.SubtitleLanguage
+	}
 	return ""
+}
+
+// Stereoscopic reports whether each edit unit has a picture for each eye. Interop says so by the sample rate alone.
+func (t Track) Stereoscopic() bool {
+	rate := t.EditRate()
+	return t.Facts.Stereoscopic || t.Interop && t.Kind() == structural.Picture && t.FrameRate().Equals(newRatio(2*rate.num, rate.den))
 }
 
 // Kind returns what the file is played as: one with several kinds of essence, as its picture or its sound.

@@ -2,6 +2,10 @@ package document
 
 import (
 	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/structural"
+	"github.com/mxffs/mxffs/internal/witness"
+	"github.com/mxffs/mxffs/internal/xmlio"
+	"github.com/mxffs/mxffs/mxf"
 )
 
 // list is CPL.xml, PKL.xml or ASSETMAP.xml: a package of this one file.
@@ -18,7 +22,7 @@ func (f *File) lists(hash delivery.Hash) (delivery.Lists, error) {
 	if f.renew(); f.made.lists == nil || f.made.lists.hash != hash {
 		l := &ownLists{hash: hash}
 		var track delivery.Track
-		if track, l.err = f.Track(f.Header(), hash); l.err == nil {
+		if track, l.err = f.Listed(f.Header(), hash, false); l.err == nil {
 			l.Lists, l.err = delivery.Synthesize([]delivery.Track{track}, f.Lists)
 		}
 		f.made.lists = l
@@ -42,4 +46,51 @@ func (k list) read(f *File, at place) (Content, error) {
 func (f *File) Sealed(id ID, hash delivery.Hash) ([]byte, error) {
 	lists, err := f.lists(hash)
 	return lists.Named(id.String()), err
+}
+
+// interopPattern is OP-Atom as Interop labels it, which differs from SMPTE's label in the version byte alone.
+var interopPattern = structural.Label("060e2b34.04010101.0d010201.10000000")
+
+// Listed is Track with all that synthesized lists, and lists that follow, take from the file.
+// The subtitles are the stored ones, or with pending those that were saved last.
+func (f *File) Listed(h *mxf.Header, hash delivery.Hash, pending bool) (delivery.Track, error) {
+	track, err := f.Track(h, hash)
+	if err != nil {
+		return track, err
+	}
+	track.Interop = structural.OperationalPattern.UL(h.Preface()) == interopPattern && (track.Kind() == structural.Picture || track.Kind() == structural.Sound)
+	if track.Kind() == structural.TimedText {
+		track.SubtitleLanguage = f.subtitleLanguage(pending)
+	}
+	return track, nil
+}
+
+// subtitleLanguage returns "" for a document that cannot be read, which `check` reports.
+func (f *File) subtitleLanguage(pending bool) string {
+	find := f.FindStored
+	if pending {
+		find = f.Find
+	}
+	c, err := find(timedText)
+	if err != nil || c.Size() > xmlio.MaxSize {
+		return ""
+	}
+	text, err := c.Bytes()
+	if err != nil {
+		return ""
+	}
+	s, err := witness.ReadSubtitles(text)
+	if err != nil {
+		return ""
+	}
+	return s.Tag()
+}
+
+// Repeated returns what lists repeat from the stored file.
+func (f *File) Repeated() delivery.Repeated {
+	track, err := f.Listed(f.Stored.Header, delivery.Hash{}, false)
+	if err != nil {
+		return delivery.RepeatedOf(f.Stored.Facts)
+	}
+	return track.Repeated()
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/mxffile"
 	"github.com/mxffs/mxffs/internal/report"
+	"github.com/mxffs/mxffs/internal/structural"
 )
 
 // Follow writes the lists of every package that names an edited file. It can be repeated.
@@ -17,7 +18,7 @@ func (l *Lists) Follow(e *mxffile.Edited) error {
 		_, err := l.FollowNewIDs([]*mxffile.Edited{e})
 		return err
 	}
-	track := e.Track
+	track := trackOf(e)
 	now := catalog.Seal{Hash: track.Hash, Size: track.Size}
 	naming := l.Catalog.Naming(e.File.Path(), track.Facts.ID)
 	for _, why := range naming.Unclear {
@@ -51,6 +52,16 @@ func (l *Lists) Follow(e *mxffile.Edited) error {
 		l.reportSkipped(e.File.Path(), now, skipped)
 	}
 	return nil
+}
+
+// trackOf returns an edited file with the language of its subtitles, which cannot change while it is claimed.
+func trackOf(e *mxffile.Edited) delivery.Track {
+	track := e.Track
+	if track.Kind() == structural.TimedText {
+		stored, _ := e.File.Listed(false) // a file that is gone states none
+		track.SubtitleLanguage = stored.SubtitleLanguage
+	}
+	return track
 }
 
 // reportSkipped tells what a reseal left alone after an edit of p. Older faults of other files are no failure of that edit.

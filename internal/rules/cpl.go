@@ -278,7 +278,7 @@ func statedLanguage(r page, c delivery.Clip, file *delivery.Track) {
 }
 
 func subtitleLanguage(r page, c delivery.Clip, file *delivery.Track) {
-	if c.Name.Local == "MainSubtitle" && c.Child("Language") == nil && file.Language() != "" {
+	if c.Name.Local == "MainSubtitle" && c.Child("Language") == nil && file.Facts.Language != "" && file.Language() != "" {
 		r.at(c.Element).report("MainSubtitle has no Language, but that of %s is %s", file.Path, aside{file.Language()})
 	}
 }

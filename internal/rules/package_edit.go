@@ -70,7 +70,7 @@ func (e *listEdit) describe(p *delivery.Package, was, is *pack) {
 	if e.Describe != nil {
 		if track, err := e.Describe(e.Path); err == nil {
 			track.Path = now.Path
-			e.was, before, e.Earlier = track, track, []delivery.Repeated{delivery.RepeatedOf(track.Facts)}
+			e.was, before, e.Earlier = track, track, []delivery.Repeated{track.Repeated()}
 		}
 	}
 	for _, id := range p.IDsOf(e.Change) {
