@@ -44,6 +44,7 @@ It exits with 1 if it finds an error; warnings alone leave 0.`,
 			defer t.Close()
 			meter := newMeter("hashing", true)
 			r := archive.Check(t, meter)
+			r.Warnings = append(r.Warnings, archive.LeftOut(t)...)
 			if meter.close(); asJSON {
 				err = printJSON(r)
 			} else {
@@ -81,11 +82,11 @@ func printFindings(r archive.Report) {
 func reissueCommand() *cobra.Command {
 	var flags treeFlags
 	c := &cobra.Command{
-		Use:   "reissue FOLDER [FILE.mxf...]",
-		Short: "Give edited track files and their CPLs new Ids",
-		Long: `Reissue gives track files new Ids, and new ones to the CPLs that play them; the
-packing lists and the asset map follow. It takes the files that mxffs has edited,
-or those named. KDMs made for an old CPL do not work with the new one.`,
+		Use:   "reissue FOLDER [FILE...]",
+		Short: "Give edited track files and CPLs new Ids",
+		Long: `Reissue gives new Ids to the track files, CPLs and other assets that mxffs has edited,
+or to those named. Every list that refers to them follows, and gets a new Id too.
+KDMs made for an old CPL do not work with the new one.`,
 		Example: `  mxffs reissue delivery/
   mxffs reissue --drop-signatures delivery/ audio.mxf`,
 		Args: cobra.MinimumNArgs(1),
@@ -103,7 +104,7 @@ or those named. KDMs made for an old CPL do not work with the new one.`,
 				result("%s", note)
 			}
 			if err == nil && notes == nil {
-				complain("no track file here has been edited since it was last issued")
+				complain("no track file here has been edited since it was last issued, and the history has no edit of a CPL; name a file to renew it anyway")
 			}
 			if problems := reportProblems(t.Close(), failed...); err == nil {
 				err = problems

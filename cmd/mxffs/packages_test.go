@@ -150,7 +150,7 @@ func TestSubfoldersAndSupplementalPackagesFollow(t *testing.T) {
 }
 
 func TestAPackageOfLinksFollowsAndOneOutOfReachRefuses(t *testing.T) {
-	newSite(t, "shared").run(`
+	newSite(t).withCorpus().run(`
 		mkdir src/package src/masters; mv src/*.xml src/package; mv src/*.mxf src/masters; ln -sr src/masters/*.mxf src/package
 		cp -a src before
 		mxffs mount --rw src/masters mnt

@@ -1,6 +1,7 @@
 package archive
 
 import (
+	"path"
 	"slices"
 
 	"github.com/mxffs/mxffs/internal/mxffile"
@@ -9,24 +10,41 @@ import (
 	"github.com/mxffs/mxffs/internal/tree"
 )
 
-// Reissue gives track files new Ids, and the CPLs that play them too. With no names it takes
-// the files that mxffs has edited. Nothing changes unless all can. It returns what the user should know.
+// Reissue gives new Ids to track files, CPLs and other assets, and to all that refers to them. With no names it
+// takes the files that mxffs has edited. Nothing changes unless all can. It returns what the user should know.
 func Reissue(t *tree.Tree, names []string) (notes []string, err error) {
-	if len(names) == 0 {
-		t.Sync()
+	if t.Sync(); len(names) == 0 {
 		if names, err = edited(t, "."); err != nil {
 			return nil, err
 		}
 	}
-	return t.Renumber(slices.Compact(slices.Sorted(slices.Values(names))))
+	var tracks, documents []string
+	for _, p := range slices.Compact(slices.Sorted(slices.Values(names))) {
+		if mxffile.HasName(path.Base(p)) {
+			tracks = append(tracks, p)
+		} else {
+			documents = append(documents, p)
+		}
+	}
+	end, err := t.Lists.BeginReissue(tracks, documents)
+	if err != nil {
+		return nil, err
+	}
+	defer end()
+	return t.Renumber(tracks)
 }
 
-// edited returns the MXF files under dir that mxffs has edited since it last gave them an Id.
+// edited returns the files under dir that mxffs has edited since they got their Ids. An MXF file's stamp tells, or else the history.
 func edited(t *tree.Tree, dir string) (found []string, err error) {
 	entries, err := t.Source.ReadDir(dir)
 	if err != nil {
 		return nil, err
 	}
+	// What a link leads to is found where it lies.
+	found = slices.DeleteFunc(t.Lists.Edited(dir), func(p string) bool {
+		info, err := t.Source.Stat(p)
+		return err != nil || !info.Mode.IsRegular()
+	})
 	for _, e := range entries {
 		p := source.Join(dir, e.Name)
 		if e.Type.IsDir() {

@@ -33,7 +33,7 @@ func (c *Catalog) find(wanted func(*digest) bool) []*digest {
 	return c.survey.find(func(dir string) bool { pkg, _ := c.Package(dir); return pkg != nil }, wanted)
 }
 
-// Naming returns the packages that name the file at p. id is that of a track file, and otherwise uuid.Nil.
+// Naming returns the packages that name the file at p. With its id, and not uuid.Nil, those that borrow it are among them.
 // It may take a walk over the source's folders, so reading never asks.
 func (c *Catalog) Naming(p string, id uuid.UUID) Naming {
 	n := Naming{Followers: c.Holders(p)}
@@ -80,8 +80,23 @@ func (c *Catalog) lend(n *Naming, d *digest, cpl string, homes []string, rivals 
 	case tied < 0:
 		c.add(n, d, "", cpl)
 	case !d.outside:
-		n.Unclear = append(n.Unclear, fmt.Sprintf("%s plays this file's Id and is left as it is, since %s has a file of that Id too", source.Join(d.dir, cpl), rivals[tied].dir))
+		n.Unclear = append(n.Unclear, fmt.Sprintf("%s names this file's Id and is left as it is, since %s has a file of that Id too", source.Join(d.dir, cpl), rivals[tied].dir))
 	}
+}
+
+// Lender returns the package that holds an asset for the one in dir: that itself, or else the nearest in the source, if there is just one.
+func (c *Catalog) Lender(dir string, id uuid.UUID) (h Holder, ok bool) {
+	if pkg, _ := c.Package(dir); pkg != nil && pkg.Has(id) {
+		return Holder{pkg, dir, pkg.PathOf(id)}, true
+	}
+	nearest := 0
+	for _, d := range c.find(func(d *digest) bool { return d.holds[id] && !d.outside }) {
+		near := nearness(d.local, filepath.Join(c.source.Name(), dir))
+		if pkg, _ := c.Package(d.dir); pkg != nil && near >= nearest {
+			h, ok, nearest = Holder{pkg, d.dir, pkg.PathOf(id)}, near > nearest, near
+		}
+	}
+	return h, ok
 }
 
 // nearness grows with the folders that two local paths share.

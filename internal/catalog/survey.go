@@ -37,7 +37,7 @@ type digest struct {
 	local   string
 	outside bool
 	holds   map[uuid.UUID]bool
-	borrows map[uuid.UUID]string // a CPL that plays each track file which the package does not hold
+	borrows map[uuid.UUID]string // a list that plays or cites each asset which the package does not hold
 	leads   map[string]string    // the paths that its lists give, by where in the source they lead to
 	root    string               // its asset map, or else a packing list
 }
@@ -163,7 +163,7 @@ func (s *survey) digest(in *source.Folder, dir string, known *digest) *digest {
 	}
 	d := &digest{
 		dir: dir, local: filepath.Join(in.Name(), dir), outside: in != s.folder, root: pkg.Roots()[0],
-		holds: map[uuid.UUID]bool{}, borrows: map[uuid.UUID]string{}, leads: map[string]string{},
+		holds: map[uuid.UUID]bool{}, borrows: pkg.Borrowed(), leads: map[string]string{},
 	}
 	if d.outside {
 		d.dir = d.local
@@ -173,13 +173,6 @@ func (s *survey) digest(in *source.Folder, dir string, known *digest) *digest {
 		d.holds[id], folders[path.Dir(name)] = true, true
 		if p := s.around.Leads(filepath.Join(d.local, name)); p != "" && (d.outside || p != source.Join(dir, name)) {
 			d.leads[p] = name
-		}
-	}
-	for _, cpl := range pkg.Compositions() {
-		for _, clip := range delivery.ClipsOf(cpl) {
-			if id := clip.AssetID(); pkg.Borrows(id) {
-				d.borrows[id] = cpl.Path
-			}
 		}
 	}
 	d.seen = see(in, dir, slices.AppendSeq(pkg.Sources(), maps.Keys(folders)), started)

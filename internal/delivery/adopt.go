@@ -14,7 +14,7 @@ import (
 
 // Adopt takes a saved CPL.xml or PKL.xml of a folder of loose track files,
 // and returns the whole package to write: CPL, PKL, volume index, asset map.
-// Hashes, sizes and the PKL's entry for the CPL are overwritten. With a Signer
+// Hashes, sizes, the Ids that we made and the PKL's entry for the CPL are overwritten. With a Signer
 // both lists are signed. It judges nothing: an *xmlio.Error tells why no
 // package can be built around the document.
 func Adopt(tracks []Track, flavor Flavor, name string, document []byte, policy Policy) ([]File, error) {
@@ -26,18 +26,19 @@ func Adopt(tracks []Track, flavor Flavor, name string, document []byte, policy P
 	if err != nil {
 		return nil, err
 	}
-	if saved.interop() {
-		return nil, saved.Root.Errorf("new packages follow SMPTE's standards, not Interop")
+	if saved.interop() && !slices.ContainsFunc(tracks, func(t Track) bool { return t.Interop }) {
+		return nil, saved.Root.Errorf("no track file here is wrapped for Interop, so the lists have to be SMPTE's")
 	}
 	if saved.ID() == uuid.Nil {
 		return nil, cmp.Or(saved.Root.Child("Id"), saved.Root).Errorf("Id: %.80q is not urn:uuid: and a UUID", saved.Root.Child("Id").Value())
 	}
-	if root == RootCPL {
-		if flavor = DCP; saved.IMF() {
-			flavor = IMF
-		}
+	if root == RootCPL || saved.interop() {
+		flavor = FlavorOf(saved)
 	}
 	l, err := arrange(tracks, flavor)
+	if err == nil && l.flavor == interopDCP && !saved.interop() {
+		l, err = arrange(tracks, DCP)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -57,6 +58,17 @@ func Adopt(tracks []Track, flavor Flavor, name string, document []byte, policy P
 	return l.adopt(saved, policy)
 }
 
+// FlavorOf returns that of the lists that go with one.
+func FlavorOf(l *List) Flavor {
+	switch {
+	case l.IMF():
+		return IMF
+	case l.interop():
+		return interopDCP
+	}
+	return DCP
+}
+
 // adopt builds the package around a saved list.
 func (l *layout) adopt(saved *List, policy Policy) ([]File, error) {
 	cpl, err := l.adoptedComposition(saved)
@@ -66,6 +78,7 @@ func (l *layout) adopt(saved *List, policy Policy) ([]File, error) {
 	if cpl, err = policy.issue(cpl); err != nil {
 		return nil, err
 	}
+	l.named = cmp.Or(cpl.Root.Child("ContentTitleText"), cpl.Root.Child("ContentTitle")).Value()
 	items := l.items(cpl.ID(), cpl.Data)
 	data, _ := l.packingList(items)
 	pkl, err := ParseList(pklName, data, RootPKL)
@@ -86,7 +99,8 @@ func (l *layout) adopt(saved *List, policy Policy) ([]File, error) {
 		}
 	}
 	return []File{
-		{cplName, cpl.Data}, {pklName, pkl.Data}, {volumeIndexName, volumeIndex()}, {assetMapName, l.assetMap(pkl.ID(), pkl.Data, items)},
+		{cplName, cpl.Data}, {pklName, pkl.Data},
+		{l.spelling(volumeIndexName, "VOLINDEX"), l.volumeIndex()}, {l.spelling(assetMapName, "ASSETMAP"), l.assetMap(pkl.ID(), pkl.Data, items)},
 	}, nil
 }
 
@@ -102,27 +116,41 @@ func (policy Policy) issue(l *List) (*List, error) {
 }
 
 func (l *layout) adoptedComposition(saved *List) (*List, error) {
+	made, err := l.composition()
+	if err != nil {
+		return nil, err
+	}
 	if saved.Kind() != RootCPL {
-		data, err := l.composition()
-		if err != nil {
-			return nil, err
-		}
-		return ParseList(cplName, data, RootCPL)
+		return ParseList(cplName, made.text, RootCPL)
 	}
-	hashes := map[uuid.UUID]Hash{}
-	for _, a := range l.assets {
-		hashes[a.id] = a.Hash
-	}
-	d := newDraft(saved)
+	clips := map[uuid.UUID][]Clip{}
 	for _, c := range ClipsOf(saved) {
 		if err := requireSHA1(c.Element); err != nil {
 			return nil, err
 		}
-		if hash, ok := hashes[c.AssetID()]; ok {
-			d.setHash(c.Element, hash)
+		clips[c.AssetID()] = append(clips[c.AssetID()], c)
+	}
+	r := newRevision()
+	for _, a := range l.assets {
+		// Another hash shows that the text was read before an edit of the file.
+		stale := slices.DeleteFunc(slices.Clone(clips[a.id]), func(c Clip) bool {
+			stated, ok := StatedHash(c.Element)
+			return !ok || stated == a.Hash || a.Hash == Hash{}
+		})
+		if len(stale) > 0 {
+			if err := r.follow(stale, &a.Track, stale[0].track().Repeated()); err != nil {
+				return nil, err
+			}
+		}
+		for _, c := range clips[a.id] {
+			r.draft(saved).setHash(c.Element, a.Hash)
 		}
 	}
-	return d.finish()
+	filled, err := r.draft(saved).finish()
+	if err != nil {
+		return nil, err
+	}
+	return filled.withText(edition(filled.Text, made.roles))
 }
 
 func requireSHA1(holder *xmlio.Element) error {

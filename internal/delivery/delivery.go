@@ -41,6 +41,8 @@ const (
 	DCP  Flavor = "dcp"
 	IMF  Flavor = "imf"
 	None Flavor = "none" // no lists
+
+	interopDCP Flavor = "interop" // what Auto comes to for Interop's track files
 )
 
 // The names of synthesized lists.

@@ -13,11 +13,13 @@ import (
 	"github.com/mxffs/mxffs/internal/xmlio"
 )
 
+const registers = "http://www.smpte-ra.org/reg/"
+
 // registered reports whether an element is in a namespace of the SMPTE registers.
 // Unregistered metadata is never embedded, because other tools leave it out
 // of the descriptor that they compare a CPL with.
 func registered(e *xmlio.Element) bool {
-	return strings.HasPrefix(e.Name.Space, "http://www.smpte-ra.org/reg/")
+	return strings.HasPrefix(e.Name.Space, registers)
 }
 
 func registeredChildren(e *xmlio.Element) []*xmlio.Element {

@@ -17,7 +17,8 @@ import (
 type asset struct {
 	Track
 	id      uuid.UUID
-	surplus bool // it comes after maxPlayed others of its kind
+	surplus bool    // it comes after maxPlayed others of its kind
+	known   []trait // see traits
 }
 
 // A lane is the files of one kind that play one after another: one for each reel or segment.
@@ -32,12 +33,15 @@ type layout struct {
 	assets   []*asset // all of them, in name order
 	lanes    []lane   // the first sets the reels
 	warnings []string
+	leftOut  []Omission
+	named    string // the title of a saved CPL
 }
 
 // The kinds that each flavor can play, in the order in which they lead a composition.
 var playableKinds = map[Flavor][]structural.Kind{
-	DCP: {structural.Picture, structural.Sound, structural.TimedText, structural.Atmos},
-	IMF: {structural.Picture, structural.Sound, structural.IAB, structural.SADM, structural.TimedText, structural.ISXD},
+	DCP:        {structural.Picture, structural.Sound, structural.TimedText, structural.Atmos},
+	interopDCP: {structural.Picture, structural.Sound},
+	IMF:        {structural.Picture, structural.Sound, structural.IAB, structural.SADM, structural.TimedText, structural.ISXD},
 }
 
 var digits = regexp.MustCompile(`[0-9]+`)
@@ -73,7 +77,7 @@ func arrange(tracks []Track, flavor Flavor) (*layout, error) {
 	}
 	for _, a := range l.assets {
 		if !placed[a] {
-			l.warnf("%s is in the PKL but not in the CPL: %s", a.Path, l.obstacle(a))
+			l.omit(a.Path, "is in the PKL but not in the CPL: "+l.obstacle(a))
 		}
 	}
 	return l, nil
@@ -81,6 +85,11 @@ func arrange(tracks []Track, flavor Flavor) (*layout, error) {
 
 func (l *layout) warnf(format string, args ...any) {
 	l.warnings = append(l.warnings, fmt.Sprintf(format, args...))
+}
+
+func (l *layout) omit(path, why string) {
+	l.warnf("%s %s", path, why)
+	l.leftOut = append(l.leftOut, Omission{path, why})
 }
 
 // admit sorts the tracks, and gives an Id to each that has none of its own.
@@ -95,7 +104,7 @@ func (l *layout) admit(tracks []Track) {
 	}) {
 		a := &asset{Track: t, id: t.Facts.ID}
 		if t.Size <= 0 {
-			l.warnf("%s is empty, and a packing list cannot hold an empty file", t.Path)
+			l.omit(t.Path, "is empty, and a packing list cannot hold an empty file")
 			continue
 		}
 		if owner, taken := owners[a.id]; taken || a.id == uuid.Nil {
@@ -110,32 +119,36 @@ func (l *layout) admit(tracks []Track) {
 
 // naturalFlavor follows the first picture or, without one, any file that is made for IMF.
 func (l *layout) naturalFlavor() Flavor {
-	for _, a := range l.assets {
-		if a.Kind() == structural.Picture && a.Facts.IMF {
-			return IMF
-		} else if a.Kind() == structural.Picture {
-			return DCP
-		}
+	at := slices.IndexFunc(l.assets, func(a *asset) bool { return a.Kind() == structural.Picture })
+	if at < 0 {
+		at = slices.IndexFunc(l.assets, func(a *asset) bool { return a.Facts.IMF })
 	}
-	if slices.ContainsFunc(l.assets, func(a *asset) bool { return a.Facts.IMF }) {
+	if at < 0 {
+		at = slices.IndexFunc(l.assets, func(a *asset) bool { return a.Kind() == structural.Sound })
+	}
+	switch {
+	case at >= 0 && l.assets[at].Facts.IMF:
 		return IMF
+	case at >= 0 && l.assets[at].Interop:
+		return interopDCP
 	}
 	return DCP
 }
 
 func (a *asset) playable() bool { return a.id == a.Facts.ID && a.seconds().Sign() > 0 }
 
-// continues reports whether one file can follow another in a lane.
-func (a *asset) continues(first *asset) bool {
-	f, g := a.Facts, first.Facts
-	return a.EditRate().Equals(first.EditRate()) && f.Width == g.Width && f.Height == g.Height && f.Stereoscopic == g.Stereoscopic &&
-		f.Channels == g.Channels && strings.EqualFold(f.Language, g.Language) && f.Namespace == g.Namespace
+// suits reports whether the flavor can play a file of its kind. IMF has a file for each eye.
+func (l *layout) suits(a *asset) bool {
+	return !(l.flavor == IMF && a.Stereoscopic()) && (l.flavor != interopDCP || a.Interop)
 }
+
+// continues reports whether one file can follow another in a lane.
+func (a *asset) continues(first *asset) bool { return a.unlike(first) == "" }
 
 // accompanies reports whether a file can play beside the one that leads a reel.
 func (l *layout) accompanies(a, lead *asset) bool {
 	ownRate := l.flavor == IMF && a.Kind() != structural.ISXD
-	return a.seconds().Cmp(lead.seconds()) == 0 && (ownRate || a.EditRate().Equals(lead.EditRate()))
+	return a.Interop == lead.Interop && a.seconds().Cmp(lead.seconds()) == 0 && (ownRate || a.EditRate().Equals(lead.EditRate()))
 }
 
 // maxPlayed bounds the files of one kind in a composition, each of which embeds its descriptor.
@@ -143,7 +156,7 @@ const maxPlayed = 250
 
 // placeKind makes lanes of the files of one kind.
 func (l *layout) placeKind(kind structural.Kind, placed map[*asset]bool) {
-	free := slices.DeleteFunc(slices.Clone(l.assets), func(a *asset) bool { return a.Kind() != kind || !a.playable() })
+	free := slices.DeleteFunc(slices.Clone(l.assets), func(a *asset) bool { return a.Kind() != kind || !a.playable() || !l.suits(a) })
 	for _, a := range free[min(len(free), maxPlayed):] {
 		a.surplus = true
 	}
@@ -156,7 +169,7 @@ func (l *layout) placeKind(kind structural.Kind, placed map[*asset]bool) {
 		free = slices.DeleteFunc(free, func(a *asset) bool { return placed[a] })
 	}
 	// A DCP's reel has one asset of each kind, and an IMF composition one image track.
-	single := l.flavor == DCP || kind == structural.Picture
+	single := l.flavor != IMF || kind == structural.Picture
 	if len(l.lanes) == 0 && len(free) > 0 {
 		take(slices.DeleteFunc(slices.Clone(free), func(a *asset) bool { return !a.continues(free[0]) }))
 		if single {
@@ -207,10 +220,16 @@ func (l *layout) obstacle(a *asset) string {
 		return fmt.Sprintf("a synthesized composition takes the first %d files of each kind", maxPlayed)
 	case !a.playable():
 		return "it states no duration"
+	case l.flavor == interopDCP && !a.Interop:
+		return "it is not wrapped for Interop, as " + l.reels()[0].Path + " is"
 	case !slices.Contains(playableKinds[l.flavor], a.Kind()):
 		return fmt.Sprintf("%s has no asset for %s essence", strings.ToUpper(string(l.flavor)), a.Kind())
-	case a.Kind() == l.lanes[0].kind:
-		return "its edit rate, size, channels, language or namespace differs from that of " + l.reels()[0].Path
+	case !l.suits(a):
+		return "it has the pictures of both eyes, which IMF keeps in two files"
+	case a.Interop != l.reels()[0].Interop:
+		return "only one of it and " + l.reels()[0].Path + " is wrapped for Interop"
+	case a.Kind() == l.lanes[0].kind && !a.continues(l.reels()[0]):
+		return fmt.Sprintf("its %s differs from that of %s", a.unlike(l.reels()[0]), l.reels()[0].Path)
 	}
 	return fmt.Sprintf("no reel of its running time (%s s) and edit rate has room for %s like it", a.seconds().FloatString(3), a.Kind())
 }

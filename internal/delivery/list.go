@@ -17,6 +17,7 @@ const (
 	NamespaceStereo    = "http://www.smpte-ra.org/schemas/429-10/2008/Main-Stereo-Picture-CPL"
 	nsAtmos            = "http://www.dolby.com/schemas/2012/AD"
 	nsInteropCPL       = "http://www.digicine.com/PROTO-ASDCP-CPL-20040511#"
+	nsInteropStereo    = "http://www.digicine.com/schemas/437-Y/2007/Main-Stereo-Picture-CPL"
 	nsInteropPKL       = "http://www.digicine.com/PROTO-ASDCP-PKL-20040311#"
 	nsInteropMap       = "http://www.digicine.com/PROTO-ASDCP-AM-20040311#"
 	nsIMF2013CPL       = "http://www.smpte-ra.org/schemas/2067-3/2013"
@@ -35,11 +36,12 @@ const (
 const (
 	RootCPL      = "CompositionPlaylist"
 	RootOPL      = "OutputProfileList"
+	RootSCM      = "SidecarCompositionMap"
 	RootPKL      = "PackingList"
 	RootAssetMap = "AssetMap"
 )
 
-// A List is a parsed CPL, OPL, PKL or asset map.
+// A List is a parsed CPL, OPL, sidecar map (ST 2067-9), PKL or asset map.
 type List struct {
 	*xmlio.Document
 	Path string
@@ -57,6 +59,9 @@ func ParseList(path string, data []byte, root string) (*List, error) {
 	}
 	return &List{document, path, data}, nil
 }
+
+// isPlaylist reports whether a root element is that of a list which is itself an asset.
+func isPlaylist(root string) bool { return root == RootCPL || root == RootOPL || root == RootSCM }
 
 // Kind returns the name of the root element.
 func (l *List) Kind() string { return l.Root.Name.Local }

@@ -187,7 +187,7 @@ func (p *Package) search() error {
 		if root == RootPKL {
 			p.readPackingList(name)
 		}
-		if p.assetMap == nil && (root == RootPKL || root == RootCPL || root == RootOPL) {
+		if p.assetMap == nil && (root == RootPKL || isPlaylist(root)) {
 			p.locate(id, name)
 		}
 	}
@@ -297,9 +297,29 @@ func (p *Package) Respelled(path string) string {
 	return p.folded[strings.ToLower(path)]
 }
 
-// Borrows reports whether a CPL here plays the track file, and it lives in another package.
-func (p *Package) Borrows(id uuid.UUID) bool {
-	return p.paths[id] == "" && len(p.readPlaylists().clips[id]) > 0
+// Borrowed returns, for each asset that a list here plays or cites and that lives in another package, the path of one such list.
+func (p *Package) Borrowed() map[uuid.UUID]string {
+	all, borrowed := p.readPlaylists(), map[uuid.UUID]string{}
+	for _, l := range all.citing {
+		for _, e := range citations(l) {
+			borrowed[IDOf(e)] = l.Path
+		}
+	}
+	for id, clips := range all.clips {
+		borrowed[id] = clips[len(clips)-1].List.Path
+	}
+	maps.DeleteFunc(borrowed, func(id uuid.UUID, _ string) bool { return id == uuid.Nil || p.Has(id) })
+	return borrowed
+}
+
+// Borrows reports whether an asset is among Borrowed.
+func (p *Package) Borrows(id uuid.UUID) bool { return !p.Has(id) && p.Uses(id) }
+
+// Uses reports whether a CPL here plays the asset, or a sidecar map or an OPL cites it.
+func (p *Package) Uses(id uuid.UUID) bool {
+	return len(p.Clips(id)) > 0 || slices.ContainsFunc(p.readPlaylists().citing, func(l *List) bool {
+		return slices.ContainsFunc(citations(l), func(e *xmlio.Element) bool { return IDOf(e) == id })
+	})
 }
 
 // Assets returns the files whose hashes the rules ask for, sorted.
@@ -336,7 +356,7 @@ func (p *Package) ListAt(name string) *List {
 		return l
 	}
 	all := p.readPlaylists()
-	for _, l := range slices.Concat(all.compositions, all.profiles) {
+	for _, l := range slices.Concat(all.compositions, all.citing) {
 		if l.Path == name {
 			return l
 		}

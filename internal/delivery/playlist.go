@@ -11,11 +11,11 @@ import (
 	"github.com/mxffs/mxffs/internal/xmlio"
 )
 
-// playlists are a package's CPLs and OPLs.
+// playlists are a package's CPLs, and the OPLs and sidecar maps that cite them.
 type playlists struct {
-	compositions, profiles []*List
-	clips                  map[uuid.UUID][]Clip // by the asset that they play
-	unreadable             []Fault
+	compositions, citing []*List
+	clips                map[uuid.UUID][]Clip // by the asset that they play
+	unreadable           []Fault
 }
 
 // readPlaylists parses the playlists when first wanted, and again after a fault that may pass.
@@ -57,15 +57,15 @@ func (all *playlists) read(f folder, name string) error {
 		}
 		root = e.Name.Local
 	}
-	if root != RootCPL && root != RootOPL {
+	if !isPlaylist(root) {
 		return nil
 	}
 	l, err := f.list(name, root)
 	if err != nil {
 		return err
 	}
-	if root == RootOPL {
-		all.profiles = append(all.profiles, l)
+	if root != RootCPL {
+		all.citing = append(all.citing, l)
 		return nil
 	}
 	all.compositions = append(all.compositions, l)

@@ -14,14 +14,14 @@ import (
 
 func (s site) renumber(name string) []Renumbered {
 	oldID := s.track(name).Facts.ID
-	return []Renumbered{{oldID, *s.alter(name, func(t *Track) { t.Facts.ID = uuid.Max }).Track}}
+	return []Renumbered{{OldID: oldID, Track: *s.alter(name, func(t *Track) { t.Facts.ID = uuid.Max }).Track}}
 }
 
 func TestReissueRenumbersEveryListThatKnowsTheTrack(t *testing.T) {
 	s := twoVersions(t)
 	tracks := s.renumber("picture.mxf")
 	oldIDs := []string{tracks[0].OldID.URN()}
-	for _, name := range []string{cplName, pklName, "dub/CPL.xml", "dub/PKL.xml"} {
+	for _, name := range []string{cplName, pklName, "dub/CPL.xml", "dub/PKL.xml", assetMapName} {
 		oldIDs = append(oldIDs, values(t, s.read(name), "Id")[0])
 	}
 	rehearsal := slices.Clone(tracks)
@@ -34,7 +34,7 @@ func TestReissueRenumbersEveryListThatKnowsTheTrack(t *testing.T) {
 		t.Errorf("notes %q, but the rehearsal gave %q", notes, foretold)
 	}
 	s.write(files...)
-	contains(t, strings.Join(notes, "\n"), oldIDs[0], uuid.Max.URN(), "KDMs made for the old CPL "+oldIDs[1], values(t, s.read(cplName), "Id")[0])
+	contains(t, strings.Join(notes, "\n"), "KDMs made for the old CPL "+oldIDs[1])
 	for _, f := range files {
 		for _, id := range oldIDs {
 			if bytes.Contains(f.Data, []byte(id)) {
@@ -68,7 +68,7 @@ func TestReissueRefuses(t *testing.T) {
 		"has no asset":    func(r *Renumbered) { r.OldID = uuid.NameSpaceURL },
 		"is not new":      func(r *Renumbered) { r.Track.Facts.ID = r.OldID },
 	} {
-		r := Renumbered{s.track("sound.mxf").Facts.ID, s.track("sound.mxf")}
+		r := Renumbered{OldID: s.track("sound.mxf").Facts.ID, Track: s.track("sound.mxf")}
 		r.Track.Facts.ID = uuid.Max
 		change(&r)
 		_, _, err := s.load().Reissue([]Renumbered{r}, Policy{}, editTime)

@@ -49,9 +49,10 @@ func (r Ratio) pair() [2]int64 { return [2]int64{r.num, r.den} }
 func ratioIn(pair [2]int64) Ratio { return newRatio(pair[0], pair[1]) }
 
 // ShowsAspectRatio reports whether a DCP's picture asset states that aspect ratio, to the two decimals in which cinemas speak of it.
-func (c Clip) ShowsAspectRatio(aspect Ratio) bool {
-	stated := c.aspectRatio()
-	return aspect.Known() && stated.Known() && math.Abs(stated.Float()-aspect.Float()) <= 0.01
+func (c Clip) ShowsAspectRatio(aspect Ratio) bool { return c.aspectRatio().near(aspect) }
+
+func (r Ratio) near(other Ratio) bool {
+	return r.Known() && other.Known() && math.Abs(r.Float()-other.Float()) <= 0.01
 }
 
 func (c Clip) aspectRatio() Ratio {

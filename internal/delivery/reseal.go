@@ -2,6 +2,7 @@ package delivery
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 	"time"
 
@@ -12,7 +13,8 @@ import (
 
 // Change is an edit to one file of a package.
 type Change struct {
-	Path          string // "" for a borrowed track file
+	Path          string    // "" for a borrowed file
+	Borrowed      uuid.UUID // the Id of a borrowed file that is no track file, such as Interop's subtitles
 	OldHash, Hash Hash
 	OldSize, Size int64
 	Track         *Track // for an MXF file: its new state
@@ -41,9 +43,6 @@ func (p *Package) Reseal(changes []Change, policy Policy, now time.Time) (files 
 			}
 		}
 	}
-	if err := p.catchUp(saved); err != nil {
-		return nil, nil, err
-	}
 	r, err := p.revise(saved, policy, now)
 	if err != nil {
 		return nil, nil, err
@@ -67,7 +66,7 @@ func joined(changes []Change) []Change {
 	for _, c := range changes {
 		at := slices.IndexFunc(all, func(earlier Change) bool {
 			if c.Path == "" && earlier.Path == "" {
-				return c.Track != nil && earlier.Track != nil && c.Track.Facts.ID == earlier.Track.Facts.ID
+				return c.borrowed() == earlier.borrowed()
 			}
 			return c.Path == earlier.Path
 		})
@@ -90,7 +89,7 @@ func (p *Package) isList(c Change) bool {
 		return true
 	}
 	root, _ := sniff(c.Document)
-	return (root == RootCPL || root == RootOPL) && slices.Contains(p.documents(), c.Path)
+	return isPlaylist(root) && slices.Contains(p.documents(), c.Path)
 }
 
 // normalized returns a saved list in UTF-8, as the standards want it, unless
@@ -107,18 +106,20 @@ func (p *Package) normalized(c Change) ([]byte, error) {
 
 // IDsOf returns the Ids by which the lists know a changed file.
 func (p *Package) IDsOf(c Change) []uuid.UUID {
-	if c.Path == "" && c.Track != nil {
-		return []uuid.UUID{c.Track.Facts.ID}
+	if c.Path == "" {
+		return []uuid.UUID{c.borrowed()}
 	}
 	return p.ids[c.Path]
 }
 
-func (c Change) name() string {
-	if c.Path == "" && c.Track != nil {
-		return c.Track.Facts.ID.URN()
+func (c Change) borrowed() uuid.UUID {
+	if c.Track != nil {
+		return c.Track.Facts.ID
 	}
-	return c.Path
+	return c.Borrowed
 }
+
+func (c Change) name() string { return cmp.Or(c.Path, c.borrowed().URN()) }
 
 // asset carries a change to a file that is not a list into the CPLs and PKLs.
 func (r *revision) asset(c Change) error {

@@ -181,31 +181,6 @@ func TestSavedListsCarryThrough(t *testing.T) {
 	}
 }
 
-func TestRepeatingASavedCPLUndoesNothing(t *testing.T) {
-	s := packagedSite(t, pictureAndSound(), IMF)
-	saved := s.save(cplName, `<Issuer>mxffs`, `<Issuer>Example Post`)
-	changes := []Change{saved, s.alter("sound.mxf", speaks("de"))}
-	s.reseal(Policy{}, changes...)
-	if files, skipped, err := s.load().Reseal(changes, Policy{}, editTime); files != nil || skipped != nil || err != nil {
-		t.Errorf("a second Reseal = %d files, %q, %v", len(files), skipped, err)
-	}
-}
-
-func TestASavedCPLThatWaitedDoesNotUndoAReseal(t *testing.T) {
-	for _, flavor := range []Flavor{DCP, IMF} {
-		s := packagedSite(t, pictureAndSound(), flavor)
-		waiting := s.save(cplName, `<Issuer>mxffs`, `<Issuer>Example Post`)
-		s.reseal(Policy{}, s.alter("sound.mxf", func(track *Track) { speaks("de")(track); track.Facts.Duration = 50 }))
-		files, skipped, err := s.load().Reseal([]Change{waiting}, Policy{}, editTime)
-		if err != nil || skipped != nil {
-			t.Fatalf("Reseal = %q, %v", skipped, err)
-		}
-		s.write(files...)
-		contains(t, string(s.read(cplName)), "Example Post", "Language>de<", "IntrinsicDuration>50<")
-		s.sound()
-	}
-}
-
 func TestAnotherListedDocumentCarriesThrough(t *testing.T) {
 	subtitles := standIn("reel/subtitles.xml", structural.TimedText, 48)
 	s := packagedSite(t, append(pictureAndSound(), subtitles), DCP)

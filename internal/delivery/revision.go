@@ -26,15 +26,18 @@ type revision struct {
 	remarks   []string // what was left alone, and why
 }
 
+// newRevision returns one of no package, in which single lists can be made to follow.
+func newRevision() *revision {
+	return &revision{drafts: map[*List]*draft{}, replaced: map[string]Seal{}, moved: map[*xmlio.Element]bool{}}
+}
+
 func (p *Package) revise(saved map[string][]byte, policy Policy, now time.Time) (*revision, error) {
 	next, err := p.with(saved)
 	if err != nil {
 		return nil, err
 	}
-	r := &revision{
-		stored: p, next: next, policy: policy, now: now, playlists: next.readPlaylists(),
-		drafts: map[*List]*draft{}, replaced: map[string]Seal{}, moved: map[*xmlio.Element]bool{},
-	}
+	r := newRevision()
+	r.stored, r.next, r.policy, r.now, r.playlists = p, next, policy, now, next.readPlaylists()
 	for _, f := range slices.Concat(next.unreadable, r.playlists.unreadable) {
 		if _, isSaved := saved[f.Path]; isSaved || !f.lasting() {
 			return nil, fmt.Errorf("%s: %w", f.Path, f.Err)
@@ -131,7 +134,7 @@ func (r *revision) settle(l *List) (*List, error) {
 
 // finish settles the lists in the order in which they vouch for each other.
 func (r *revision) finish() error {
-	for _, l := range slices.Concat(r.playlists.compositions, r.playlists.profiles) {
+	for _, l := range slices.Concat(r.playlists.compositions, r.playlists.citing) {
 		if err := r.finishPlaylist(l); err != nil {
 			return err
 		}

@@ -12,6 +12,7 @@ import (
 var followers = map[string][]string{
 	RootCPL:    {"Hash", "IntrinsicDuration", "EssenceDescriptorList", "SourceEncoding", "MCASubDescriptors"},
 	RootOPL:    {},
+	RootSCM:    {},
 	RootPKL:    {"Hash", "Size", "Id", "IssueDate"},
 	"AssetMap": {"Length", "Id", "IssueDate"},
 }
@@ -43,7 +44,7 @@ func sameApartFrom(a, b *xmlio.Element, skipped []string) bool {
 			return slices.Contains(skipped, c.Name.Local) || c.Name.Local == "Language" && e.Child("IntrinsicDuration") != nil
 		})
 	}
-	return a.Name == b.Name && a.Value() == b.Value() && slices.Equal(a.Attrs, b.Attrs) &&
+	return a.Name == b.Name && (a.Value() == b.Value() || IDOf(a) != uuid.Nil && sameRole(IDOf(a), IDOf(b))) && slices.Equal(a.Attrs, b.Attrs) &&
 		slices.EqualFunc(counted(a), counted(b), func(x, y *xmlio.Element) bool { return sameApartFrom(x, y, skipped) })
 }
 
@@ -65,5 +66,7 @@ func Unrelated(a, b []byte) bool {
 		return found
 	}
 	own, others := ids(first.Root), ids(second.Root)
-	return own != nil && !slices.ContainsFunc(own, func(id uuid.UUID) bool { return slices.Contains(others, id) })
+	return own != nil && !slices.ContainsFunc(own, func(id uuid.UUID) bool {
+		return slices.ContainsFunc(others, func(other uuid.UUID) bool { return sameRole(id, other) })
+	})
 }

@@ -11,13 +11,18 @@ import (
 
 	"github.com/beevik/etree"
 	"github.com/google/uuid"
+	"github.com/mxffs/mxffs/internal/structural"
 )
 
 // Lists is a synthesized package: CPL.xml, PKL.xml, ASSETMAP.xml and VOLINDEX.xml.
 type Lists struct {
 	CPL, PKL, AssetMap, VolumeIndex []byte
-	Warnings                        []string // the files that are not in the CPL, and why
+	Warnings                        []string // all that is unusual
+	LeftOut                         []Omission
 }
+
+// An Omission is a file that a synthesized CPL does not play. Why reads on from its name.
+type Omission struct{ Path, Why string }
 
 // ListNames are the names of a synthesized package's lists.
 var ListNames = []string{assetMapName, cplName, pklName, volumeIndexName}
@@ -49,9 +54,9 @@ func Synthesize(tracks []Track, flavor Flavor) (Lists, error) {
 	if err != nil {
 		return Lists{}, err
 	}
-	items := l.items(l.compositionID(), cpl)
+	items := l.items(cpl.id, cpl.text)
 	pkl, id := l.packingList(items)
-	return Lists{cpl, pkl, l.assetMap(id, pkl, items), volumeIndex(), l.warnings}, nil
+	return Lists{cpl.text, pkl, l.assetMap(id, pkl, items), l.volumeIndex(), l.warnings, l.leftOut}, nil
 }
 
 // An item is a file as the packing list and the asset map know it.
@@ -62,14 +67,23 @@ type item struct {
 }
 
 func (l *layout) items(compositionID uuid.UUID, cpl []byte) []item {
-	items := []item{{compositionID, cplName, "text/xml", SealOf(cpl)}}
+	items := []item{{compositionID, cplName, l.spelling("text/xml", "text/xml;asdcpKind=CPL"), SealOf(cpl)}}
 	for _, a := range l.assets {
-		items = append(items, item{a.id, a.Path, "application/mxf", Seal{a.Hash, a.Size}})
+		kind := map[structural.Kind]string{structural.Picture: ";asdcpKind=Picture", structural.Sound: ";asdcpKind=Sound"}[a.Kind()]
+		items = append(items, item{a.id, a.Path, l.spelling("application/mxf", "application/x-smpte-mxf"+kind), Seal{a.Hash, a.Size}})
 	}
 	return items
 }
 
-// compositionID depends on which files play where, so that an edit to one of them keeps it.
+// spelling returns one of two ways to say a thing, by the flavor.
+func (l *layout) spelling(smpte, interop string) string {
+	if l.flavor == interopDCP {
+		return interop
+	}
+	return smpte
+}
+
+// compositionID depends on which files play where. Only its role is kept; see edition.
 func (l *layout) compositionID() uuid.UUID {
 	from := []string{string(l.flavor)}
 	for _, lane := range l.lanes {
@@ -90,7 +104,7 @@ func partID(composition uuid.UUID, name string, place ...int) string {
 func (l *layout) title() string {
 	first := l.reels()[0]
 	name := path.Base(first.Path)
-	return cmp.Or(strings.TrimSpace(first.Facts.Title), strings.TrimSuffix(name, path.Ext(name)), name)
+	return cmp.Or(l.named, strings.TrimSpace(first.Facts.Title), strings.TrimSuffix(name, path.Ext(name)), name)
 }
 
 // issueDate is the latest of the files' own dates.
@@ -120,23 +134,32 @@ func serialize(root *etree.Element) []byte {
 	return append(out.Bytes(), '\n')
 }
 
-func (l *layout) composition() ([]byte, error) {
-	if l.flavor == DCP {
-		return serialize(l.dcpComposition()), nil
+// A composition is a synthesized CPL.
+type composition struct {
+	text  []byte
+	id    uuid.UUID
+	roles map[role]bool
+}
+
+func (l *layout) composition() (c composition, err error) {
+	var root *etree.Element
+	if l.flavor != IMF {
+		root = l.dcpComposition()
+	} else if root, err = l.imfComposition(); err != nil {
+		return c, err
 	}
-	root, err := l.imfComposition()
-	if err != nil {
-		return nil, err
-	}
-	return serialize(root), nil
+	c.roles = l.rolesIn(root)
+	c.text = edition(serialize(root), c.roles)
+	_, c.id = sniff(c.text)
+	return c, nil
 }
 
 func (l *layout) packingList(items []item) ([]byte, uuid.UUID) {
-	namespace := nsPKL
+	namespace := l.spelling(nsPKL, nsInteropPKL)
 	if l.flavor == IMF {
 		namespace = nsIMFPKL
 	}
-	from := []string{namespace}
+	from := []string{namespace, l.title(), l.issueDate()}
 	for _, it := range items {
 		from = append(from, it.id.String(), it.path, it.Hash.String(), decimal(it.Size))
 	}
@@ -163,13 +186,18 @@ func (l *layout) packingList(items []item) ([]byte, uuid.UUID) {
 }
 
 func (l *layout) assetMap(packingListID uuid.UUID, pkl []byte, items []item) []byte {
-	root := newList(RootAssetMap, nsAssetMap)
+	root := newList(RootAssetMap, l.spelling(nsAssetMap, nsInteropMap))
 	add(root, "Id", derivedID("asset map", packingListID.String()).URN())
 	add(root, "AnnotationText", l.title())
-	add(root, "Creator", creator)
+	if l.flavor != interopDCP {
+		add(root, "Creator", creator)
+	}
 	add(root, "VolumeCount", "1")
 	add(root, "IssueDate", l.issueDate())
 	add(root, "Issuer", creator)
+	if l.flavor == interopDCP {
+		add(root, "Creator", creator)
+	}
 	list := root.CreateElement("AssetList")
 	for i, it := range slices.Concat([]item{{id: packingListID, path: pklName, Seal: Seal{Size: int64(len(pkl))}}}, items) {
 		e := list.CreateElement("Asset")
@@ -186,8 +214,8 @@ func (l *layout) assetMap(packingListID uuid.UUID, pkl []byte, items []item) []b
 	return serialize(root)
 }
 
-func volumeIndex() []byte {
-	root := newList("VolumeIndex", nsAssetMap)
+func (l *layout) volumeIndex() []byte {
+	root := newList("VolumeIndex", l.spelling(nsAssetMap, nsInteropMap))
 	add(root, "Index", "1")
 	return serialize(root)
 }

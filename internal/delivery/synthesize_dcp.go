@@ -15,7 +15,7 @@ const atmosDataType = "urn:smpte:ul:060e2b34.04010105.0e090604.00000000"
 
 func (l *layout) dcpComposition() *etree.Element {
 	id := l.compositionID()
-	root := newList(RootCPL, nsCPL)
+	root := newList(RootCPL, l.spelling(nsCPL, nsInteropCPL))
 	add(root, "Id", id.URN())
 	add(root, "AnnotationText", l.title())
 	add(root, "IssueDate", l.issueDate())
@@ -36,7 +36,7 @@ func (l *layout) dcpComposition() *etree.Element {
 		for _, lane := range l.lanes {
 			if a := lane.files[i]; a == nil {
 				continue
-			} else if e := a.reelAsset(); e.Space == "" {
+			} else if e := l.reelAsset(a); e.Space == "" {
 				assets.AddChild(e)
 			} else {
 				extensions = append(extensions, e)
@@ -99,11 +99,11 @@ func extensionElement(prefix, local, namespace string) *etree.Element {
 	return e
 }
 
-func (a *asset) reelAsset() *etree.Element {
+func (l *layout) reelAsset(a *asset) *etree.Element {
 	var e *etree.Element
 	switch kind := a.Kind(); {
-	case kind == structural.Picture && a.Facts.Stereoscopic:
-		e = extensionElement("msp-cpl", "MainStereoscopicPicture", NamespaceStereo)
+	case kind == structural.Picture && a.Stereoscopic():
+		e = extensionElement("msp-cpl", "MainStereoscopicPicture", l.spelling(NamespaceStereo, nsInteropStereo))
 	case kind == structural.Picture:
 		e = etree.NewElement("MainPicture")
 	case kind == structural.Sound:
@@ -126,7 +126,7 @@ func (a *asset) reelAsset() *etree.Element {
 	switch a.Kind() {
 	case structural.Picture:
 		add(e, "FrameRate", cmp.Or(a.FrameRate(), a.listedRate()).String())
-		add(e, "ScreenAspectRatio", cmp.Or(a.AspectRatio(), Ratio{1, 1}).String())
+		add(e, "ScreenAspectRatio", aspectRatioText(cmp.Or(a.AspectRatio(), Ratio{1, 1}), l.flavor == interopDCP))
 	case structural.Sound, structural.TimedText:
 		if a.Language() != "" {
 			add(e, "Language", a.Language())

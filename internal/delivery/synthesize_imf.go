@@ -10,7 +10,18 @@ import (
 	"github.com/mxffs/mxffs/internal/xmlio"
 )
 
-const nsSADM = "http://www.smpte-ra.org/ns/2067-203/2022"
+const (
+	nsSADM = "http://www.smpte-ra.org/ns/2067-203/2022"
+	nsADM  = "http://www.smpte-ra.org/ns/2067-204/2022"
+)
+
+// admLabeling is the ChannelAssignment of sound whose channels an ADM document describes (ST 2131).
+const admLabeling = "urn:smpte:ul:060e2b34.0401010d.04020210.05010000"
+
+func (n lane) isADM() bool {
+	descriptor, _ := n.files[0].descriptor() // it has been embedded
+	return n.kind == structural.Sound && sameValue(descriptor.Child("ChannelAssignment").Value(), admLabeling)
+}
 
 // An application is an IMF application, with the core constraints that it builds on.
 type application struct{ id, core string }
@@ -49,16 +60,25 @@ func (l *layout) imfComposition() (*etree.Element, error) {
 		properties.AddChild(e)
 	}
 	for n, lane := range l.lanes {
-		if lane.kind == structural.SADM {
-			e := extensionElement("sadm", "MGASADMVirtualTrackParameterSet", nsSADM)
-			add(e, "sadm:Id", partID(id, "parameter set", n))
-			add(e, "sadm:TrackId", partID(id, "virtual track", n))
-			add(e, "sadm:MGASADMOperationalMode", nsSADM+"#Operational-Mode-A")
+		parameters := func(prefix, standard, name, namespace string) {
+			e := extensionElement(prefix, name+"VirtualTrackParameterSet", namespace)
+			add(e, prefix+":Id", partID(id, "parameter set", n))
+			add(e, prefix+":TrackId", partID(id, "virtual track", n))
+			add(e, prefix+":"+standard+"OperationalMode", namespace+"#Operational-Mode-A")
 			properties.AddChild(e)
+		}
+		if lane.kind == structural.SADM {
+			parameters("sadm", "MGASADM", "MGASADM", nsSADM)
+		} else if lane.isADM() {
+			parameters("adm", "ADM", "ADMAudio", nsADM)
 		}
 	}
 	if len(properties.Child) > 0 {
 		root.AddChild(properties)
+	}
+	heads := make([]*etree.Element, len(l.lanes))
+	for n, lane := range l.lanes {
+		heads[n] = lane.sequenceElement(app.core)
 	}
 	segments := root.CreateElement("SegmentList")
 	for i := range l.reels() {
@@ -66,7 +86,7 @@ func (l *layout) imfComposition() (*etree.Element, error) {
 		add(segment, "Id", partID(id, "segment", i))
 		sequences := segment.CreateElement("SequenceList")
 		for n, lane := range l.lanes {
-			sequence := sequenceElement(lane.kind, app.core)
+			sequence := heads[n].Copy()
 			add(sequence, "Id", partID(id, "sequence", i, n))
 			add(sequence, "TrackId", partID(id, "virtual track", n))
 			lane.files[i].addResource(sequence.CreateElement("ResourceList"), partID(id, "resource", i, n))
@@ -98,8 +118,11 @@ func (l *layout) addDescriptors(list *etree.Element) (application, error) {
 	return app, nil
 }
 
-func sequenceElement(kind structural.Kind, core string) *etree.Element {
-	switch kind {
+func (n lane) sequenceElement(core string) *etree.Element {
+	if n.isADM() {
+		return extensionElement("adm", "ADMAudioSequence", nsADM)
+	}
+	switch n.kind {
 	case structural.Picture:
 		return extensionElement("cc", "MainImageSequence", core)
 	case structural.Sound:

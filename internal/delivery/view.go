@@ -20,13 +20,13 @@ func (p *Package) PackingLists() []*List { return p.packingLists }
 // Compositions returns the CPLs that could be read.
 func (p *Package) Compositions() []*List { return p.readPlaylists().compositions }
 
-// Lists returns all that could be read: the asset map, the PKLs, the CPLs and the OPLs.
+// Lists returns all that could be read: the asset map, the PKLs, the CPLs, the OPLs and the sidecar maps.
 func (p *Package) Lists() (lists []*List) {
 	if p.assetMap != nil {
 		lists = append(lists, p.assetMap)
 	}
 	all := p.readPlaylists()
-	return slices.Concat(lists, p.packingLists, all.compositions, all.profiles)
+	return slices.Concat(lists, p.packingLists, all.compositions, all.citing)
 }
 
 // Unreadable returns why each of the other lists could not be read.

@@ -15,7 +15,7 @@ import (
 // Follow writes the lists of every package that names an edited file. It can be repeated.
 func (l *Lists) Follow(e *mxffile.Edited) error {
 	if e.OldID != uuid.Nil {
-		_, err := l.FollowNewIDs([]*mxffile.Edited{e})
+		_, err := l.reissue([]*mxffile.Edited{e}, nil)
 		return err
 	}
 	track := trackOf(e)
@@ -31,6 +31,7 @@ func (l *Lists) Follow(e *mxffile.Edited) error {
 		var skipped []string
 		track.Path = h.Path
 		err := l.rewriteIn(e.Change, h.Dir, nil, func(pkg *delivery.Package) (files []delivery.File, err error) {
+			l.follows++
 			for i, before := range e.Baselines {
 				if pkg == nil || i > 0 && before == now {
 					continue
@@ -78,37 +79,4 @@ func (l *Lists) reportSkipped(p string, now catalog.Seal, skipped []string) {
 	for _, why := range skipped {
 		l.Book.Add(report.Problem{Path: p, Kind: kind, Message: lead + why})
 	}
-}
-
-// FollowNewIDs has the lists follow files that were given new Ids, each package at once. It returns what the user should know.
-func (l *Lists) FollowNewIDs(edited []*mxffile.Edited) (notes []string, err error) {
-	tracks, order := map[string][]delivery.Renumbered{}, []string{}
-	for _, e := range edited {
-		naming := l.Catalog.Naming(e.File.Path(), e.OldID)
-		notes = append(notes, naming.Unclear...)
-		for _, pkg := range naming.Followers {
-			track := e.Track
-			// After a crash, a package may have followed already.
-			if track.Path = pkg.Path; !pkg.Has(track.Facts.ID) {
-				if tracks[pkg.Dir] == nil {
-					order = append(order, pkg.Dir)
-				}
-				tracks[pkg.Dir] = append(tracks[pkg.Dir], delivery.Renumbered{OldID: e.OldID, Track: track})
-			}
-		}
-	}
-	for _, dir := range order {
-		err := l.rewriteIn(edited[0].Change, dir, nil, func(pkg *delivery.Package) (files []delivery.File, err error) {
-			if pkg == nil {
-				return nil, nil
-			}
-			files, more, err := pkg.Reissue(tracks[dir], l.files.Policy, time.Now())
-			notes = append(notes, more...)
-			return files, err
-		})
-		if err != nil {
-			return notes, err
-		}
-	}
-	return notes, nil
 }

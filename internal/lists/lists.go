@@ -41,7 +41,9 @@ type Lists struct {
 	files *mxffile.Set
 	loose *lru.Cache[string, *looseFolder]
 
-	writing sync.Mutex // held while any list changes
+	writing  sync.Mutex // held while any list changes; guards the next two
+	follows  uint64     // counts the times that lists were made to follow a file
+	renewing []string   // the documents that get new Ids along with the next track files
 
 	mu         sync.Mutex       // guards unfinished; nothing is called under it
 	unfinished map[string]error // folders whose journal could not be written out, and why

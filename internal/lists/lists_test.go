@@ -140,7 +140,7 @@ func TestSavingASynthesizedCPLMakesAPackage(t *testing.T) {
 	}
 	_, err := l.Save(lists.CPL, lists.Save{Text: cpl})
 	must(t, err)
-	if isSealed(t, dir); !bytes.Equal(testenv.Read(t, dir, lists.CPL), cpl) || len(testenv.Names(t, dir)) != 8 || l.IsLoose(".") {
+	if isSealed(t, dir); !delivery.SameButForSeals(testenv.Read(t, dir, lists.CPL), cpl) || len(testenv.Names(t, dir)) != 8 || l.IsLoose(".") {
 		t.Errorf("the folder has %v", testenv.Names(t, dir))
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"path"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/mxffs/mxffs/internal/catalog"
@@ -18,6 +19,8 @@ import (
 
 // A looseFolder is a folder of track files that has no packing list.
 type looseFolder struct {
+	last atomic.Pointer[looseState] // state, for those who cannot wait for the lock
+
 	mu      sync.Mutex // guards all below; held while the lists are made, which may mean hashing
 	checked time.Time
 	changes uint64 // see Lists.changes
@@ -27,11 +30,12 @@ type looseFolder struct {
 
 // A looseState is what was made from one state of the files. It does not change.
 type looseState struct {
-	versions map[string]source.Version // of the MXF files, by name
-	tracks   []delivery.Track          // with zeros for hashes
-	blank    delivery.Lists            // likewise
-	like     source.Info               // readable by those who can read every track file
-	times    map[string]int64
+	files   map[string]source.State // of the MXF files, by name
+	leftOut []delivery.Omission
+	tracks  []delivery.Track // with zeros for hashes
+	blank   delivery.Lists   // likewise
+	like    source.Info      // readable by those who can read every track file
+	times   map[string]int64
 }
 
 // maxLoose is the most MXF files in a folder that gets lists. A larger one is a store, not
@@ -67,40 +71,52 @@ func (l *Lists) Shows(p string) bool { return HasName(path.Base(p)) && l.IsLoose
 // changes moves whenever this process has changed a file or a folder.
 func (l *Lists) changes() uint64 { return l.files.Writes() + l.Catalog.Touches() }
 
-func (l *Lists) versionsIn(dir string) map[string]source.Version {
+func (l *Lists) statesIn(dir string) map[string]source.State {
 	entries, _ := l.Source.ReadDir(dir)
-	versions := map[string]source.Version{}
+	states := map[string]source.State{}
 	for _, e := range entries {
 		if p := source.Join(dir, e.Name); mxffile.HasName(e.Name) {
 			if info, err := l.Source.Stat(p); err == nil && l.files.Shows(p, info) {
-				versions[e.Name] = info.Version()
+				states[e.Name] = source.State{Version: info.Version(), Sample: source.SampleOf(l.Source, p, info)}
 			}
 		}
 	}
-	return versions
+	return states
+}
+
+func (l *Lists) looseFolder(dir string) *looseFolder {
+	f, ok := l.loose.Get(dir)
+	if !ok {
+		f = &looseFolder{}
+		l.loose.Add(dir, f)
+	}
+	return f
 }
 
 // withLoose runs do on a loose folder that is locked and up to date.
 func (l *Lists) withLoose(dir string, do func(*looseFolder) error) error {
-	f := &looseFolder{}
-	if known, ok := l.loose.Get(dir); ok {
-		f = known
-	} else {
-		l.loose.Add(dir, f)
-	}
+	f := l.looseFolder(dir)
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	if err := l.refresh(dir, f); err != nil {
+		return err
+	}
+	return do(f)
+}
+
+func (l *Lists) refresh(dir string, f *looseFolder) error {
 	if changes := l.changes(); f.state == nil || changes != f.changes || time.Since(f.checked) >= catalog.Recheck {
-		if versions := l.versionsIn(dir); f.state == nil || !maps.Equal(versions, f.state.versions) {
-			state, err := l.gather(dir, versions)
+		if files := l.statesIn(dir); f.state == nil || !maps.Equal(files, f.state.files) {
+			state, err := l.gather(dir, files)
 			if err != nil {
 				return err
 			}
 			f.state, f.hashed = state, nil
+			f.last.Store(state)
 		}
 		f.changes, f.checked = changes, time.Now()
 	}
-	return do(f)
+	return nil
 }
 
 func (l *Lists) looseState(dir string) (state *looseState, err error) {
@@ -111,21 +127,27 @@ func (l *Lists) looseState(dir string) (state *looseState, err error) {
 	return state, err
 }
 
-func (l *Lists) summarize(p string) (mxffile.Summary, error) {
+// trackAt returns what lists take from the MXF file at p; see mxffile.File.Listed.
+func (l *Lists) trackAt(p string, pending bool) (delivery.Track, error) {
 	if f := l.files.Get(p); f != nil {
-		return f.Summarize()
+		return f.Listed(pending)
 	}
-	return mxffile.Summary{}, &fs.PathError{Op: "open", Path: p, Err: fs.ErrNotExist}
+	return delivery.Track{}, &fs.PathError{Op: "open", Path: p, Err: fs.ErrNotExist}
 }
 
-func (l *Lists) gather(dir string, versions map[string]source.Version) (*looseState, error) {
-	s := &looseState{versions: versions, times: map[string]int64{}}
+func (l *Lists) gather(dir string, files map[string]source.State) (*looseState, error) {
+	s := &looseState{files: files, times: map[string]int64{}}
 	var hashes []byte
 	var latest int64
-	for _, name := range slices.Sorted(maps.Keys(versions)) {
-		file, err := l.summarize(source.Join(dir, name))
-		if err != nil {
-			continue // a file that cannot be read costs only itself
+	for _, name := range slices.Sorted(maps.Keys(files)) {
+		f := l.files.Get(source.Join(dir, name))
+		if f == nil {
+			continue
+		}
+		file, err := f.SummarizeListed()
+		if err != nil { // a file that cannot be read costs only itself
+			s.leftOut = append(s.leftOut, delivery.Omission{Path: name, Why: "is in no list, since its header metadata cannot be read"})
+			continue
 		}
 		file.Track.Facts.Descriptor = nil // it would hold on to the whole header, and lists have the XML of it
 		if s.tracks == nil {
@@ -141,6 +163,7 @@ func (l *Lists) gather(dir string, versions map[string]source.Version) (*looseSt
 	if s.blank, err = l.synthesize(s.tracks); err != nil {
 		return nil, err
 	}
+	s.leftOut = append(s.leftOut, s.blank.LeftOut...)
 	for _, warning := range s.blank.Warnings[:min(len(s.blank.Warnings), 20)] {
 		l.Book.Log.Warn("synthesized lists", "folder", dir, "warning", warning)
 	}

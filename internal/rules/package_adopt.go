@@ -1,8 +1,6 @@
 package rules
 
 import (
-	"slices"
-
 	"github.com/mxffs/mxffs/internal/delivery"
 )
 
@@ -10,7 +8,10 @@ var (
 	adoptable   = Rule{"edit/adoption", Error, "", "A package can be built around a list that is saved into a loose folder", "correct that, and save the list again"}
 	adoptsFiles = Rule{"edit/adopted-files", Error, "", "A CPL that is saved into a loose folder plays only files of that folder", "name a track file that is there"}
 
-	adoptionRules = []Rule{adoptable, adoptsFiles}
+	// LeftOut is about a folder of loose files.
+	LeftOut = Rule{"loose/left-out", Warning, "", "A folder's synthesized CPL plays each of its MXF files", "move it to a folder of its own, or add it to the CPL as you save that"}
+
+	adoptionRules = []Rule{adoptable, adoptsFiles, LeftOut}
 )
 
 // JudgeAdoption is delivery.Adopt, unless the package would have an error that the synthesized lists lack; that is a *Breach.
@@ -24,8 +25,8 @@ func JudgeAdoption(tracks []delivery.Track, flavor delivery.Flavor, name string,
 	if err != nil {
 		return nil, err
 	}
-	if flavor = delivery.DCP; slices.ContainsFunc(is.Compositions(), isIMFPlaylist) {
-		flavor = delivery.IMF
+	for _, cpl := range is.Compositions() {
+		flavor = delivery.FlavorOf(cpl)
 	}
 	shown, err := delivery.Synthesize(tracks, flavor)
 	if err != nil {

@@ -28,9 +28,11 @@ var packageEditRules = []packageRule{
 	{Rule{"edit/played-length", Error, "", "A track file is not made shorter than a CPL plays it", "shorten the CPL first"}, eachPlayOfEdited(keepsPlayedLength)},
 	{Rule{"edit/package-pattern", Error, "ST 429-3, ST 2067-5", "A track file of a SMPTE DCP stays OP-Atom, and one of an IMF package OP1a",
 		"leave OperationalPattern as it is"}, keepsPackagePattern},
-	{Rule{"edit/playlist-id", Error, "", "A CPL or an OPL keeps its Id", "mxffs reissue gives new Ids"}, keepsPlaylistID},
+	{Rule{"edit/playlist-id", Error, "", "A CPL, an OPL or a sidecar map keeps its Id", "mxffs reissue gives new Ids"}, keepsPlaylistID},
 	{Rule{"edit/stale-hash", Error, "", "A saved list changes the hash or size of an asset only to what is known to be true",
 		"if the package has changed since this text was opened, open it again"}, keepsSeals},
+	{Rule{"edit/stale-descriptor", Error, "ST 2067-2", "A saved CPL neither drops a property of a track file's descriptor, nor adds one that the file lacks",
+		"change it in the track file, which the CPL follows; if that has changed since this text was opened, open it again"}, keepsDescriptors},
 	{Rule{"edit/hash-algorithm", Error, "", "An asset changes only if every list hashes it with SHA-1", "have the lists state SHA-1 first"}, hashesCanFollow},
 	{Rule{"edit/signature", Error, "", "A change breaks a signature only if the mount was told what to do about it",
 		"give --sign-key and --sign-chain to sign it again, or --drop-signatures"}, eachBrokenSignature(signatureIsSeenTo)},
@@ -240,6 +242,31 @@ func keepsClipHash(r page, saved delivery.Clip) {
 		return c.List.Path == r.list.Path && stored == stated
 	}) {
 		clipHash(r, saved)
+	}
+}
+
+// keepsDescriptors holds a saved CPL's copies to the files no less than the stored ones are.
+func keepsDescriptors(k *pack) {
+	if saved := k.edit.Saved; saved != nil {
+		eachPlayed(keepsDescriptor)(page{k, saved})
+	}
+}
+
+func keepsDescriptor(r page, saved delivery.Clip, file *delivery.Track) {
+	stored := r.Clips(saved.AssetID())
+	at := slices.IndexFunc(stored, func(c delivery.Clip) bool { return c.List.Path == r.list.Path && c.Descriptor() != nil })
+	if at < 0 {
+		return
+	}
+	had := map[string]int{}
+	for _, d := range r.differencesOf(stored[at], file) {
+		had[d.Name()]++
+	}
+	for _, d := range r.differencesOf(saved, file) {
+		// A set that the file's XML lacks may be one that our registers do.
+		if had[d.Name()]--; had[d.Name()] < 0 && (d.Listed == nil || d.Actual == nil && d.Listed.Child("InstanceID") == nil) {
+			r.differs(d, file)
+		}
 	}
 }
 

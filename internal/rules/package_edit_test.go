@@ -61,6 +61,7 @@ func TestEachRuleAboutChangesToPackagesIsKeptAndBroken(t *testing.T) {
 	after := func(damage func(parcel), save attempt) attempt {
 		return func(p parcel, policy delivery.Policy) error { damage(p); return save(p, policy) }
 	}
+	const locked = `<r1:Locked>True</r1:Locked>`
 	issuer, signing := []string{`<Issuer>`, `${0}The `}, signingPolicy(t)
 	tried := map[string]bool{}
 	for _, test := range []struct {
@@ -76,6 +77,8 @@ func TestEachRuleAboutChangesToPackagesIsKeptAndBroken(t *testing.T) {
 		{"edit/playlist-id", aDCP, savingList(pklFile, firstID, anotherID), savingList(cplFile, firstID, anotherID)},
 		{"edit/stale-hash", aDCP, savingList(pklFile, issuer...), savingList(pklFile, `(.*)<Hash>[^<]+`, `$1`+otherHash)},
 		{"edit/stale-hash", anIMP, savingList(cplFile, `<Hash>[^<]+</Hash>`, ``), savingList(cplFile, `<Hash>[^<]+`, otherHash)},
+		{"edit/stale-descriptor", anIMP, after(editing(cplFile, locked, ``), savingList(cplFile, issuer...)), savingList(cplFile, locked, ``)},
+		{"edit/stale-descriptor", anIMP, savingList(cplFile, locked, `$0<x:Note xmlns:x="urn:x"/>`), savingList(cplFile, locked, `$0<r1:DialNorm>1</r1:DialNorm>`)},
 		{"edit/hash-algorithm", anIMP, after(editing(pklFile, `(sound2.mxf.*?)`+sha1Method, `${1}x`), renamed), after(editing(pklFile, `(sound1.mxf.*?)`+sha1Method, `${1}x`), renamed)},
 		{"edit/signature", aSignedDCP, under(delivery.Policy{DropSignatures: true}, renamed), renamed},
 		{"edit/broken-signature", aSignedDCP, under(signing, renamed), after(editing(pklFile, issuer...), under(signing, renamed))},
@@ -100,7 +103,7 @@ func TestEachRuleAboutChangesToPackagesIsKeptAndBroken(t *testing.T) {
 		}
 	}
 	for _, r := range adoptionRules {
-		if !tried[r.Name] {
+		if !tried[r.Name] && r.Severity == Error {
 			t.Errorf("no test breaks %s", r.Name)
 		}
 	}
@@ -113,7 +116,8 @@ func TestASaveOfACPLIsRefusedExactlyWhenCheckWouldFail(t *testing.T) {
 		b.damage(damaged)
 		text := damaged.files[cplFile].Data
 		// A save is stored in UTF-8, and each signed parcel has a signature of its own.
-		if bytes.Equal(text, p.files[cplFile].Data) || b.rule == "cpl/utf-8" || isSigned(p.load().Compositions()[0]) {
+		// What may be another writer's form in a stored descriptor is a lie in an edited one.
+		if bytes.Equal(text, p.files[cplFile].Data) || b.rule == "cpl/utf-8" || b.rule == "imf/descriptor-form" || isSigned(p.load().Compositions()[0]) {
 			continue
 		}
 		fails := slices.ContainsFunc(damaged.check(), func(f Finding) bool { return f.Severity == Error })

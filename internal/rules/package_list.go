@@ -45,7 +45,7 @@ func listsAreReadable(k *pack) {
 }
 
 func listNamespace(r page) {
-	if r.list.Standard() == delivery.NoStandard && r.list.Kind() != delivery.RootOPL {
+	if r.list.Standard() == delivery.NoStandard && r.list.Kind() != delivery.RootOPL && r.list.Kind() != delivery.RootSCM {
 		r.at(nil).report("%q is not the namespace of any known %s", r.list.Root.Name.Space, r.list.Kind())
 	}
 }

@@ -52,6 +52,9 @@ func twoReels(flavor delivery.Flavor) (tracks []delivery.Track) {
 			case structural.TimedText:
 				t.Facts.Language = "fr"
 			default:
+				if flavor == delivery.DCP {
+					continue
+				}
 				t.Facts.Namespace = "urn:example:frames"
 			}
 			tracks = append(tracks, t)
@@ -326,6 +329,7 @@ var packageBreakages = []struct {
 	{"signature/issuer-name", aSignedDCP, editing(pklFile, `(<dsig:KeyInfo>.*?IssuerName>)`, `$1/`), "by RFC 2253"},
 	{"signature/usual", aSignedIMP, editing(pklFile, `(<dsig:KeyInfo>.*?IssuerName>)`, `$1/`), "by RFC 2253"},
 
+	{"pkl/unplayed", aDCP, editing(cplFile, `<MainSubtitle>.*?</MainSubtitle>`, ``), "no CPL of the package plays it"},
 	{Unreadable.Name, aDCP, func(p parcel) { delete(p.tracks, "sound1.mxf") }, "cannot be read as a track file"},
 }
 

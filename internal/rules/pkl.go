@@ -31,6 +31,7 @@ var pklRules = []packageRule{
 			r.hashMatches(name, stated.Hash)
 		}
 	})},
+	{Rule{"pkl/unplayed", Warning, "", "A package with a CPL plays each of its track files", "add it to a CPL, or take it out of the packing list"}, eachListed(isPlayed)},
 	{Rule{"pkl/type", Error, "ST 429-8 section 6.5", "Type is a MIME type", "write one such as text/xml or application/mxf"}, eachList(isPackingList, eachAsset(typeIsMIME))},
 	{Rule{"pkl/list-type", Error, "ST 429-7 section 3, ST 429-8 section 4.1", "Outside Interop, the Type of a CPL or a PKL is text/xml", "write text/xml"}, eachListed(listType)},
 	{Rule{"pkl/track-type", Error, "ST 429-8 section 6.5", "Outside Interop, the Type of an MXF file names no other format", "write application/mxf"}, eachListed(trackType)},
@@ -132,5 +133,11 @@ func listType(r page, e delivery.Entry, name string) {
 func trackType(r page, e delivery.Entry, name string) {
 	if media := mediaType(e.Element); hasMXFName(name) && !isInterop(r.list) && !hasMXFType(e) && media != "" && media != "application/octet-stream" {
 		r.at(e.Child("Type")).report("Type is %s, but %s is an MXF file", media, name)
+	}
+}
+
+func isPlayed(r page, e delivery.Entry, name string) {
+	if hasMXFName(name) && len(r.Compositions()) > 0 && len(r.Unreadable()) == 0 && !r.Uses(delivery.IDOf(e.Child("Id"))) {
+		r.in(name).report("it is in %s, but no CPL of the package plays it", r.list.Path)
 	}
 }

@@ -1,6 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <AssetMap xmlns="http://www.smpte-ra.org/schemas/429-9/2007/AM">
-  <Id>urn:uuid:3060d5ec-ba69-5922-a3a1-f000164bda65</Id>
+  <Id>urn:uuid:dfc9659f-3074-5182-8e2e-556a32161601</Id>
   <AnnotationText>Sample picture</AnnotationText>
   <Creator>mxffs</Creator>
   <VolumeCount>1</VolumeCount>
@@ -8,7 +8,7 @@
   <Issuer>mxffs</Issuer>
   <AssetList>
     <Asset>
-      <Id>urn:uuid:2cbd0902-10f6-5f9e-b7ff-a54462758cc8</Id>
+      <Id>urn:uuid:a2bf5e0c-cf49-505d-8f23-76b0720c7297</Id>
       <PackingList>true</PackingList>
       <ChunkList>
         <Chunk>
@@ -20,7 +20,7 @@
       </ChunkList>
     </Asset>
     <Asset>
-      <Id>urn:uuid:7b3eac3a-9c13-59d9-9b92-bef34f6380a8</Id>
+      <Id>urn:uuid:76343a30-f777-5375-ae7a-bef34f6380a8</Id>
       <ChunkList>
         <Chunk>
           <Path>CPL.xml</Path>

@@ -1,6 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <CompositionPlaylist xmlns="http://www.smpte-ra.org/schemas/2067-3/2016" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">
-  <Id>urn:uuid:7b3eac3a-9c13-59d9-9b92-bef34f6380a8</Id>
+  <Id>urn:uuid:76343a30-f777-5375-ae7a-bef34f6380a8</Id>
   <Annotation>Sample picture</Annotation>
   <IssueDate>2025-01-01T12:00:00+00:00</IssueDate>
   <Issuer>mxffs</Issuer>
@@ -8,13 +8,13 @@
   <ContentTitle>Sample picture</ContentTitle>
   <ContentVersionList>
     <ContentVersion>
-      <Id>urn:uuid:7e0e779e-98b6-504b-9a70-4f30d7ec1695</Id>
+      <Id>urn:uuid:42ec5c93-8fff-58fd-8afc-4f30d7ec1695</Id>
       <LabelText>Sample picture</LabelText>
     </ContentVersion>
   </ContentVersionList>
   <EssenceDescriptorList>
     <EssenceDescriptor>
-      <Id>urn:uuid:94d21940-3402-5547-96c6-0a33df01f073</Id>
+      <Id>urn:uuid:21d45610-6080-50f5-ac52-0a33df01f073</Id>
       <r0:RGBADescriptor xmlns:r0="http://www.smpte-ra.org/reg/395/2014/13/1/aaf" xmlns:r1="http://www.smpte-ra.org/reg/335/2012" xmlns:r2="http://www.smpte-ra.org/reg/2003/2012">
         <r1:InstanceID>urn:uuid:b6ca2adf-804b-5d13-8f39-17ba8231573d</r1:InstanceID>
         <r1:LinkedTrackID>1</r1:LinkedTrackID>
@@ -144,7 +144,7 @@
       </r0:RGBADescriptor>
     </EssenceDescriptor>
     <EssenceDescriptor>
-      <Id>urn:uuid:9b9c34f8-5937-54b3-9333-82a7a3b6afc3</Id>
+      <Id>urn:uuid:4a6a1cc0-43ea-5265-8bf8-82a7a3b6afc3</Id>
       <r0:WAVEPCMDescriptor xmlns:r0="http://www.smpte-ra.org/reg/395/2014/13/1/aaf" xmlns:r1="http://www.smpte-ra.org/reg/335/2012">
         <r1:InstanceID>urn:uuid:3489481a-c1e5-53e5-a7f6-564f79e5789a</r1:InstanceID>
         <r1:LinkedTrackID>1</r1:LinkedTrackID>
@@ -193,7 +193,7 @@
       </r0:WAVEPCMDescriptor>
     </EssenceDescriptor>
     <EssenceDescriptor>
-      <Id>urn:uuid:e07d8f1b-dcf2-5fce-b7e5-806a030b9b93</Id>
+      <Id>urn:uuid:e22f34f7-03d3-5d25-bd1b-806a030b9b93</Id>
       <r0:DCTimedTextDescriptor xmlns:r0="http://www.smpte-ra.org/reg/395/2014/13/1/aaf" xmlns:r1="http://www.smpte-ra.org/reg/335/2012">
         <r1:InstanceID>urn:uuid:63e3f58d-f941-55a2-953b-c1130906e5c5</r1:InstanceID>
         <r1:LinkedTrackID>1</r1:LinkedTrackID>
@@ -215,7 +215,7 @@
       </r0:DCTimedTextDescriptor>
     </EssenceDescriptor>
     <EssenceDescriptor>
-      <Id>urn:uuid:bf7947bf-fc41-5bae-8a39-679eb8815c48</Id>
+      <Id>urn:uuid:d37ddefe-9bd6-518d-94cc-679eb8815c48</Id>
       <r0:ISXDDataEssenceDescriptor xmlns:r0="http://www.smpte-ra.org/reg/395/2014/14/9" xmlns:r1="http://www.smpte-ra.org/reg/335/2012" xmlns:r2="http://www.smpte-ra.org/reg/335/2012/14/9" xmlns:r3="http://www.smpte-ra.org/reg/395/2014/13/1/aaf">
         <r1:InstanceID>urn:uuid:56fa1b6b-8054-5abc-a6dd-beba0448fab2</r1:InstanceID>
         <r1:LinkedTrackID>1</r1:LinkedTrackID>
@@ -238,20 +238,20 @@
   </ExtensionProperties>
   <SegmentList>
     <Segment>
-      <Id>urn:uuid:494fdf92-e2aa-5648-83e7-f6e99afd4ed9</Id>
+      <Id>urn:uuid:7965ccc5-5466-5ee4-8aed-f6e99afd4ed9</Id>
       <SequenceList>
         <cc:MainImageSequence xmlns:cc="http://www.smpte-ra.org/ns/2067-2/2020">
-          <Id>urn:uuid:8a73e22d-30af-5031-bb61-a7083c11e95c</Id>
-          <TrackId>urn:uuid:92c84896-df7b-5757-99fd-35015bd504e3</TrackId>
+          <Id>urn:uuid:c6ba4420-9f82-5e8f-98e9-a7083c11e95c</Id>
+          <TrackId>urn:uuid:a33c6353-81d6-5b50-81a1-35015bd504e3</TrackId>
           <ResourceList>
             <Resource xsi:type="TrackFileResourceType">
-              <Id>urn:uuid:4a611e18-02f1-5e78-a9d9-0691d168a7c2</Id>
+              <Id>urn:uuid:d8e901b6-b290-54e0-b31a-0691d168a7c2</Id>
               <Annotation>picture.mxf</Annotation>
               <EditRate>24 1</EditRate>
               <IntrinsicDuration>48</IntrinsicDuration>
               <EntryPoint>0</EntryPoint>
               <SourceDuration>48</SourceDuration>
-              <SourceEncoding>urn:uuid:94d21940-3402-5547-96c6-0a33df01f073</SourceEncoding>
+              <SourceEncoding>urn:uuid:21d45610-6080-50f5-ac52-0a33df01f073</SourceEncoding>
               <TrackFileId>urn:uuid:5d6a29b1-3ad1-568d-9913-435f75089418</TrackFileId>
               <Hash>9DR+/EDf9VWIBJ2HMpsfAYvE1h0=</Hash>
               <HashAlgorithm Algorithm="http://www.w3.org/2000/09/xmldsig#sha1"/>
@@ -259,17 +259,17 @@
           </ResourceList>
         </cc:MainImageSequence>
         <cc:MainAudioSequence xmlns:cc="http://www.smpte-ra.org/ns/2067-2/2020">
-          <Id>urn:uuid:cfda0b47-3914-5134-a66c-bcd0f87d7493</Id>
-          <TrackId>urn:uuid:8934fc91-9c56-5d90-b090-6efb578c84d2</TrackId>
+          <Id>urn:uuid:fa98eaba-e01e-5efe-90b4-bcd0f87d7493</Id>
+          <TrackId>urn:uuid:807110bf-acfe-5b23-af68-6efb578c84d2</TrackId>
           <ResourceList>
             <Resource xsi:type="TrackFileResourceType">
-              <Id>urn:uuid:9fc9f6f1-abf0-5e1f-9d16-a28ff7d49ca3</Id>
+              <Id>urn:uuid:258a49ea-01ab-52b3-944b-a28ff7d49ca3</Id>
               <Annotation>sound.mxf</Annotation>
               <EditRate>48000 1</EditRate>
               <IntrinsicDuration>96000</IntrinsicDuration>
               <EntryPoint>0</EntryPoint>
               <SourceDuration>96000</SourceDuration>
-              <SourceEncoding>urn:uuid:9b9c34f8-5937-54b3-9333-82a7a3b6afc3</SourceEncoding>
+              <SourceEncoding>urn:uuid:4a6a1cc0-43ea-5265-8bf8-82a7a3b6afc3</SourceEncoding>
               <TrackFileId>urn:uuid:3f5f2c20-6f52-5f5d-9f56-284f7e549b63</TrackFileId>
               <Hash>EElZFelpJtsG8Vngv8fMp8i/Kc8=</Hash>
               <HashAlgorithm Algorithm="http://www.w3.org/2000/09/xmldsig#sha1"/>
@@ -277,17 +277,17 @@
           </ResourceList>
         </cc:MainAudioSequence>
         <cc:SubtitlesSequence xmlns:cc="http://www.smpte-ra.org/ns/2067-2/2020">
-          <Id>urn:uuid:acbfb4f1-ce3f-5ab5-b27a-f1d7cc5bc5ac</Id>
-          <TrackId>urn:uuid:9e5bd46d-74fa-56aa-ad54-505416184bc8</TrackId>
+          <Id>urn:uuid:39431c69-62cf-5a37-9ccd-f1d7cc5bc5ac</Id>
+          <TrackId>urn:uuid:b5e298b0-6fe7-5e67-9770-505416184bc8</TrackId>
           <ResourceList>
             <Resource xsi:type="TrackFileResourceType">
-              <Id>urn:uuid:a636509f-0e02-59b9-a80e-2a345e87ba26</Id>
+              <Id>urn:uuid:81c4c832-3049-522b-af65-2a345e87ba26</Id>
               <Annotation>subtitles.mxf</Annotation>
               <EditRate>24 1</EditRate>
               <IntrinsicDuration>48</IntrinsicDuration>
               <EntryPoint>0</EntryPoint>
               <SourceDuration>48</SourceDuration>
-              <SourceEncoding>urn:uuid:e07d8f1b-dcf2-5fce-b7e5-806a030b9b93</SourceEncoding>
+              <SourceEncoding>urn:uuid:e22f34f7-03d3-5d25-bd1b-806a030b9b93</SourceEncoding>
               <TrackFileId>urn:uuid:0bafd52e-87d2-5ec8-aa86-b3ed5899a267</TrackFileId>
               <Hash>sIt2MXwI6O7/nnrmvnhAn7IrBUo=</Hash>
               <HashAlgorithm Algorithm="http://www.w3.org/2000/09/xmldsig#sha1"/>
@@ -295,17 +295,17 @@
           </ResourceList>
         </cc:SubtitlesSequence>
         <isxd:ISXDSequence xmlns:isxd="http://www.smpte-ra.org/ns/2067-202/2022">
-          <Id>urn:uuid:d69f52b1-86c2-59b9-9072-3eed65817e69</Id>
-          <TrackId>urn:uuid:b9a57a43-6848-55ca-ac32-cd1202310f70</TrackId>
+          <Id>urn:uuid:863d44a4-18e7-5098-8a42-3eed65817e69</Id>
+          <TrackId>urn:uuid:eb3a0b5f-4e9d-594d-922c-cd1202310f70</TrackId>
           <ResourceList>
             <Resource xsi:type="TrackFileResourceType">
-              <Id>urn:uuid:ac3bfa19-41c2-5a92-baf8-ca7c2397a1bc</Id>
+              <Id>urn:uuid:e3fb2e36-628b-52a9-8bc5-ca7c2397a1bc</Id>
               <Annotation>isxd.mxf</Annotation>
               <EditRate>24 1</EditRate>
               <IntrinsicDuration>48</IntrinsicDuration>
               <EntryPoint>0</EntryPoint>
               <SourceDuration>48</SourceDuration>
-              <SourceEncoding>urn:uuid:bf7947bf-fc41-5bae-8a39-679eb8815c48</SourceEncoding>
+              <SourceEncoding>urn:uuid:d37ddefe-9bd6-518d-94cc-679eb8815c48</SourceEncoding>
               <TrackFileId>urn:uuid:75706288-dcdc-5eb1-9ba9-8c33ecf70209</TrackFileId>
               <Hash>4StofxAkORN2JK82Gf+Z26p8EVA=</Hash>
               <HashAlgorithm Algorithm="http://www.w3.org/2000/09/xmldsig#sha1"/>

@@ -1,14 +1,14 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <PackingList xmlns="http://www.smpte-ra.org/schemas/2067-2/2016/PKL">
-  <Id>urn:uuid:2cbd0902-10f6-5f9e-b7ff-a54462758cc8</Id>
+  <Id>urn:uuid:a2bf5e0c-cf49-505d-8f23-76b0720c7297</Id>
   <AnnotationText>Sample picture</AnnotationText>
   <IssueDate>2025-01-01T12:00:00+00:00</IssueDate>
   <Issuer>mxffs</Issuer>
   <Creator>mxffs</Creator>
   <AssetList>
     <Asset>
-      <Id>urn:uuid:7b3eac3a-9c13-59d9-9b92-bef34f6380a8</Id>
-      <Hash>/3GCyhYnW3mkmzj5WpGS9XFxHPU=</Hash>
+      <Id>urn:uuid:76343a30-f777-5375-ae7a-bef34f6380a8</Id>
+      <Hash>xJAT/uZ92+bRfFc6rXdDLkijJ2E=</Hash>
       <Size>16493</Size>
       <Type>text/xml</Type>
       <OriginalFileName>CPL.xml</OriginalFileName>
