@@ -154,7 +154,7 @@ func TestAPackageOfLinksFollowsAndOneOutOfReachRefuses(t *testing.T) {
 		mkdir src/package src/masters; mv src/*.xml src/package; mv src/*.mxf src/masters; ln -sr src/masters/*.mxf src/package
 		cp -a src before
 		mxffs mount --rw src/masters mnt
-		fails 'Bad message' sed -i 's/Helo/Hello/' mnt/subtitles.mxf/timed-text.xml
+		fails 'Permission denied' sed -i 's/Helo/Hello/' mnt/subtitles.mxf/timed-text.xml
 		fails package/ASSETMAP.xml mxffs sync mnt
 		anyhow mv mnt/sound.mxf mnt/audio.mxf; mxffs unmount mnt; diff -r before src
 		mxffs mount --rw src mnt
