@@ -139,7 +139,7 @@ func (f *File) segmentAt(offset, limit int64) (*segment, error) {
 		if err != nil {
 			return nil, err
 		}
-		if offset = k.End(); k.Key.isFill() {
+		if offset = k.End(); k.Key.isFill() || k.Key.isForeign() {
 			continue
 		}
 		if !k.Key.Is(keyIndex) || k.Key[5] != keyIndex[5] || k.Length > maxSegmentSize {

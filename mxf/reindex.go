@@ -30,7 +30,12 @@ func (r *rebuild) reindex(p *Partition) (index []byte, changed bool, err error) 
 		}
 		index, changed = append(index, edited...), changed || !bytes.Equal(stored, edited)
 	}
-	return index, changed, nil
+	if changed {
+		before := len(index)
+		index, err = r.file.appendForeign(index, p)
+		r.indexBytes += len(index) - before
+	}
+	return index, changed, err
 }
 
 func (r *rebuild) editSegment(s *segment, m *streamMap) ([]byte, error) {

@@ -254,7 +254,7 @@ func (f *File) measureIndex(p *Partition) error {
 			return err
 		}
 		if err == nil && k.Key.isDark() {
-			if p.dark = at; at < p.bodyStart() {
+			if p.dark = cmp.Or(p.dark, at); at < p.bodyStart() && !k.Key.isForeign() {
 				return formatError(at, "expected an index segment, found %v", k.Key)
 			}
 		}
@@ -262,7 +262,7 @@ func (f *File) measureIndex(p *Partition) error {
 			p.end = at // so that later elements are not counted in place of these
 			return formatError(at, "essence in a partition without a BodySID")
 		}
-		if err != nil || !k.Key.isFill() && !k.Key.Is(keyIndex) {
+		if err != nil || k.Key.isEssence() || k.Key.isDark() && at >= p.bodyStart() {
 			break
 		}
 		at = k.End()

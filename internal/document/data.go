@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/mxffs/mxffs/internal/parsed"
+	"github.com/mxffs/mxffs/internal/xmlio"
 )
 
 // data is data/N/000000.EXT: the frames of a data track that no other kind shows. The place of data itself has no track.
@@ -107,10 +108,10 @@ func (data) read(f *File, at place) (Content, error) {
 	}
 	frame, err := track.Frame(n)
 	c := spanning(Stored, frame.From, frame.Offset, frame.Length)
-	if err != nil || !track.Form().Wide {
+	if err != nil || !track.Form().Recoded {
 		return c, err
 	}
 	text, err := c.Bytes()
-	text, _ = parsed.Narrow(text)
+	text, _ = xmlio.Unpack(text)
 	return spanning(Stored, bytes.NewReader(text), 0, int64(len(text))), err
 }

@@ -10,8 +10,6 @@ import (
 	"slices"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding/unicode"
-
 	"github.com/mxffs/mxffs/internal/xmlio"
 )
 
@@ -29,8 +27,8 @@ const (
 
 // Form is the type of some bytes, and their encoding.
 type Form struct {
-	Type Type
-	Wide bool // they are UTF-16
+	Type    Type
+	Recoded bool // they are text, and not in UTF-8
 }
 
 const (
@@ -40,51 +38,27 @@ const (
 
 func isControl(b byte) bool { return b < ' ' && b != '\t' && b != '\r' && b != '\n' }
 
-// Narrow returns text in UTF-8 if it is in UTF-16, going by a byte-order mark or by a start in ASCII. Other bytes come back as they are.
-func Narrow(data []byte) (text []byte, wasWide bool) {
-	if len(data) < 4 || len(data)%2 != 0 {
-		return data, false
-	}
-	switch start := string(data[:2]); {
-	case start == "\xfe\xff", data[0] == 0 && data[1] != 0 && data[2] == 0:
-		return fromUTF16(data, unicode.BigEndian), true
-	case start == "\xff\xfe", data[0] != 0 && data[1] == 0 && data[3] == 0:
-		return fromUTF16(data, unicode.LittleEndian), true
-	}
-	return data, false
-}
-
-func fromUTF16(data []byte, order unicode.Endianness) []byte {
-	text, _ := unicode.UTF16(order, unicode.UseBOM).NewDecoder().Bytes(data) // what is no character becomes U+FFFD
-	if declared, err := xmlio.UTF8(text); err == nil && bytes.HasPrefix(text, []byte("<?xml")) {
-		return declared
-	}
-	return text
-}
-
 // yamlStart matches comments, and then a directive, the start of a document, an item or a key.
 var yamlStart = regexp.MustCompile(`^(\s*#.*\n)*\s*(%YAML|---|-\s|([\pL\pN_][\pL\pN_ ./-]*|"[^"\n]*"|'[^'\n]*'):(\s|$))`)
 
 // formOf tells the form of a frame from its bytes, which are only its start if cut is set.
 func formOf(data []byte, cut bool) Form {
-	text, wide := Narrow(data)
-	text = bytes.Trim(bytes.TrimRight(bytes.TrimPrefix(text, []byte(mark)), spaces+"\x00"), spaces)
-	if len(text) == 0 || slices.ContainsFunc(text, isControl) {
+	sort, stored := xmlio.Sniff(data)
+	if sort == xmlio.Binary {
 		return Form{Type: Binary}
 	}
-	isUTF8 := utf8.Valid(text) || cut && len(bytes.ToValidUTF8(text, nil)) > len(text)-utf8.UTFMax
-	switch first := text[0]; {
-	case bytes.HasPrefix(text, []byte("<?xml")), first == '<' && isUTF8 && (cut || text[len(text)-1] == '>'):
-		return Form{XML, wide}
-	case !isUTF8:
-	case (first == '{' || first == '[') && (cut || json.Valid(text)):
-		return Form{JSON, wide}
+	text, _ := xmlio.Unpack(data)
+	text = bytes.Trim(bytes.TrimPrefix(text, []byte(mark)), spaces)
+	form := Form{Plain, !stored.IsUTF8()}
+	switch {
+	case sort == xmlio.Markup:
+		form.Type = XML
+	case len(text) > 0 && (text[0] == '{' || text[0] == '[') && (cut || json.Valid(text)):
+		form.Type = JSON
 	case yamlStart.Match(text):
-		return Form{YAML, wide}
-	case !wide || data[0] >= 0xfe: // numbers of 16 bits would pass for UTF-16 without a mark
-		return Form{Plain, wide}
+		form.Type = YAML
 	}
-	return Form{Type: Binary}
+	return form
 }
 
 // Text is an XML or JSON document, in UTF-8.
@@ -199,7 +173,7 @@ func (e encoded) text() (text Text, reach int) {
 	end += bytes.LastIndexByte(after[:len(after)-len(bytes.TrimLeft(after, spaces))], '\n') + 1
 	data := e.data[:end*e.width]
 	if e.width == 2 {
-		data = fromUTF16(data, e.low == 0)
+		data, _ = xmlio.Unpack(append([]byte([...]string{"\xff\xfe", "\xfe\xff"}[e.low]), data...))
 	} else if converted, err := xmlio.UTF8(data); err == nil && declared {
 		data = converted
 	}

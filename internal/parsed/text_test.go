@@ -89,8 +89,8 @@ func TestAFramesTypeFollowsFromItsBytes(t *testing.T) {
 			t.Errorf("%q is %s, not %s", frame, got.Type, want)
 		}
 	}
-	if got := formOf([]byte(lens[:17]), true); got.Type != JSON {
-		t.Errorf("JSON that is cut within a character is %s", got.Type)
+	if got := formOf([]byte(strings.Repeat(lens, 40)[:1025]), true); got.Type != JSON {
+		t.Errorf("the start of long JSON is %s", got.Type)
 	}
 }
 
