@@ -135,10 +135,9 @@ type clip struct {
 
 func (c *clip) walk() iter.Seq2[extent, error] {
 	return func(yield func(extent, error) bool) {
-		for rest := range c.elements.walk() {
-			for rest.length > 0 {
+		for rest, err := range c.elements.walk() {
+			for err == nil && rest.length > 0 {
 				frame := rest
-				var err error
 				if _, rest, err = c.file.sections(frame); !yield(frame, err) || err != nil {
 					return
 				}
