@@ -9,6 +9,7 @@ import (
 	"github.com/mxffs/mxffs/internal/report"
 	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/source"
+	"github.com/mxffs/mxffs/internal/xmlio"
 )
 
 // Save is a text on its way into a document.
@@ -70,7 +71,8 @@ func (f *File) judge(id document.ID, s Save) (ruling, error) {
 			return ruling{}, nil
 		}
 	case id.IsComposite() && f.isNew(): // it waits for its parts; see saveWaiting
-		return ruling{document.Verdict{Text: s.Text}, document.Lineage{Current: true}}, nil
+		_, err := xmlio.Root(s.Text)
+		return ruling{document.Verdict{Text: s.Text}, document.Lineage{Current: true}}, err
 	case f.racing, s.Basis != 0 && s.Basis != Basis(f.reads.changes+1):
 		return ruling{}, report.ErrStale
 	case id.IsComposite() && document.LineageOf(s.Text, old).Current: // which is proof
