@@ -42,7 +42,7 @@ func (f *File) isListed() bool {
 
 // unsealing returns the record that says that the stored file is about to change under its lists.
 func (f *File) unsealing() *journal.Record {
-	return unsealedRecord(delivery.RepeatedOf(f.docs().Stored.Facts))
+	return unsealedRecord(f.docs().Repeated())
 }
 
 // vet asks whether the lists could follow the file, were that to have the header metadata h.

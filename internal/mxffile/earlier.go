@@ -94,6 +94,11 @@ func (f *File) Compare(id document.ID, text []byte) (likeness Likeness) {
 		if likeness = compare(was, id, text); likeness == Current || likeness == Alike && (age == Earlier || f.hasPending()) {
 			return min(likeness, Earlier)
 		}
+		if alike, exact := was.ShowedFormerly(id, text); exact {
+			return Earlier
+		} else if alike {
+			return Alike
+		}
 	}
 	return Unlike
 }

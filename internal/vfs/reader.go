@@ -32,7 +32,7 @@ type snapshot struct {
 	readOnly
 	mu   sync.Mutex // held while the text is made
 	data []byte
-	seen bool // it has been read from
+	seen bool                      // it has been read from
 	made atomic.Pointer[tree.Attr] // of that text, which may be later than the open
 }
 
