@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/mxffs/mxffs/internal/archive"
+	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/document"
 	"github.com/mxffs/mxffs/internal/mxffile"
 	"github.com/mxffs/mxffs/internal/sample"
@@ -162,20 +163,29 @@ func TestDiffPassesOverWhatAnEarlierArchiveLacks(t *testing.T) {
 	}
 }
 
-func TestCopiesMadeWithOlderRegistersAreKnown(t *testing.T) {
+func TestADescriptorMadeWithOlderRegistersIsKnown(t *testing.T) {
 	dir, _ := immersive(t)
 	var o tree.Options
-	o.Lists = "imf"
-	f := open(t, dir, o).Files.Get("a.mxf")
+	f, id := open(t, dir, o).Files.Get("a.mxf"), document.Parse("", "descriptor.xml")
 	o.Dictionary = regxml.Oldest()
-	older := open(t, dir, o)
-	for _, name := range []string{"descriptor.xml", "CPL.xml", "PKL.xml", "ASSETMAP.xml"} {
-		id, text := document.Parse("", name), read(t, older, "a.mxf/"+name)
-		if bytes.Contains(text, []byte("RIFF")) || f.Compare(id, text) == mxffile.Unlike {
-			t.Errorf("%s is not known, or is not older", name)
-		}
-		if f.Compare(id, bytes.Replace(text, []byte("\n</"), []byte("<More/></"), 1)) != mxffile.Unlike {
-			t.Errorf("an edit of %s is not seen", name)
+	text := read(t, open(t, dir, o), "a.mxf/descriptor.xml")
+	if bytes.Contains(text, []byte("RIFF")) || f.Compare(id, text) != mxffile.Earlier {
+		t.Error("it is not known, or is not older")
+	}
+	if f.Compare(id, bytes.Replace(text, []byte("48000"), []byte("96000"), 1)) != mxffile.Unlike {
+		t.Error("an edit of it is not seen")
+	}
+}
+
+func TestTheListsOfAVersion1ArchiveAreKnown(t *testing.T) {
+	archived := filepath.Join(testenv.Fixture(t, "v1/archive"), "a.mxf")
+	var o tree.Options
+	o.Lists = delivery.Auto
+	own, other := open(t, filepath.Join(archived, "a.mxf"), o).Files.Get("a.mxf"), open(t, testenv.Delivery(t), o).Files.Get("sound.mxf")
+	for _, name := range []string{"CPL.xml", "PKL.xml", "ASSETMAP.xml"} {
+		id, text := document.Parse("", name), testenv.Read(t, archived, name)
+		if own.Compare(id, text) == mxffile.Unlike || other.Compare(id, text) != mxffile.Unlike {
+			t.Errorf("%s is not known, or is taken for another file's", name)
 		}
 	}
 }

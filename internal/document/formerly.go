@@ -12,22 +12,19 @@ import (
 var labelComment = regexp.MustCompile(` <!-- \S+ -->`)
 
 // ShowedFormerly reports whether a text is a derived document as an earlier mxffs, with older registers,
-// showed it. Lists are compared but for their hashes, and so are never exact.
+// showed it. A list is known only by its Ids, and so is never exact.
 func (f *File) ShowedFormerly(id ID, text []byte) (alike, exact bool) {
-	if id.kind == nil || !id.IsDerived() || id == Media || id == Info {
+	switch {
+	case id.IsOfPackage():
+		return delivery.WasSynthesizedFor(f.Stored.Facts.ID, text), false
+	case id.kind == nil || !id.IsDerived() || id == Media || id == Info:
 		return false, false
 	}
 	settings := *f.Settings
 	settings.Dictionary = regxml.Oldest()
-	former := &File{Settings: &settings, Name: f.Name, Stored: f.Stored, Pending: f.Pending}
-	shown, err := former.Text(id)
-	switch {
-	case err != nil:
+	shown, err := (&File{Settings: &settings, Name: f.Name, Stored: f.Stored, Pending: f.Pending}).Text(id)
+	if err != nil {
 		return false, false
-	case id.IsOfPackage():
-		now, _ := f.Track(f.Header(), delivery.Hash{}) // the list has been made of it
-		then, _ := former.Track(f.Header(), delivery.Hash{})
-		return !bytes.Equal(now.Descriptor, then.Descriptor) && delivery.SameButForSeals(shown, text), false
 	}
 	// Older registers also have names for fewer labels.
 	exact = bytes.Equal(labelComment.ReplaceAll(shown, nil), labelComment.ReplaceAll(text, nil)) &&
