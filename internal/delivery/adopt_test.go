@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/google/uuid"
 	. "github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/structural"
@@ -101,4 +102,41 @@ func TestWhatTheFilesForceDoesNotStopAnAdoption(t *testing.T) {
 	_, err := rules.JudgeAdoption(pictureAndSound(), DCP, cplName, saved, Policy{})
 	refused(t, err, "cpl/one-second")
 	refusedAt(t, err, saved, "<MainPicture>")
+}
+
+func TestDifferentCompositionsShareNoIdThatWeMake(t *testing.T) {
+	for _, flavor := range []Flavor{DCP, IMF} {
+		tracks, edited := pictureAndSound(), pictureAndSound()
+		edited[1].Hash = Hash{1}
+		titled := func(title string) []File {
+			files, err := Adopt(tracks, flavor, cplName, rewrite(t, synthesize(t, tracks, flavor).CPL, `(<ContentTitle\w*>)[^<]*`, "${1}"+title), Policy{})
+			testenv.Must(t, err)
+			return files
+		}
+		owners := map[string]int{}
+		for i, files := range [][]File{titled("A"), titled("B"), synthesize(t, tracks, flavor).Files(), synthesize(t, edited, flavor).Files()} {
+			for _, f := range files {
+				for _, id := range slices.Concat(values(t, f.Data, "Id"), values(t, f.Data, "TrackId")) {
+					if owner, taken := owners[id]; taken && owner != i && id != tracks[0].Facts.ID.URN() && id != tracks[1].Facts.ID.URN() {
+						t.Errorf("%s: packages %d and %d have %s", flavor, owner, i, id)
+					}
+					owners[id] = i
+				}
+			}
+		}
+		if shown := synthesize(t, tracks, flavor); !bytes.Equal(titled("picture")[0].Data, shown.CPL) || !SameButForSeals(shown.CPL, synthesize(t, edited, flavor).CPL) {
+			t.Errorf("%s: an unchanged CPL is not known again", flavor)
+		}
+		if got := values(t, titled("A &amp; B")[1].Data, "AnnotationText"); !slices.Equal(got, []string{"A & B"}) {
+			t.Errorf("%s: the PKL is called %q", flavor, got)
+		}
+	}
+}
+
+func TestAnIdOfTheUsersOwnIsAdoptedAsItIs(t *testing.T) {
+	own := uuid.NewSHA1(uuid.NameSpaceURL, []byte("mine")).URN()
+	s := adoptedSite(t, pictureAndSound(), DCP, Policy{}, `<Id>[^<]*`, `<Id>`+own)
+	if s.sound(); values(t, s.read(cplName), "Id")[0] != own {
+		t.Errorf("the CPL is\n%s", s.read(cplName))
+	}
 }

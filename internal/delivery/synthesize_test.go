@@ -196,3 +196,59 @@ func TestALargeFolderPlaysOnlyItsFirstFiles(t *testing.T) {
 		t.Errorf("%d are played and %d listed, with the warnings %q", played, listed, lists.Warnings)
 	}
 }
+
+func TestOnlyLikeFilesAreJoined(t *testing.T) {
+	for _, test := range []struct{ from, to, differs string }{
+		{`<ChannelCount>`, `<EssenceLength>9</EssenceLength>$0`, ""},
+		{`<MCATagSymbol>`, `<MCATitle>Reel 2</MCATitle>$0`, ""},
+		{`48000/1`, `96000/1`, "SampleRate"},
+		{`<ChannelCount>`, `<QuantizationBits>16</QuantizationBits>$0`, "QuantizationBits"},
+		{`sgST`, `sgDM`, "MCATagSymbol"},
+		{`WAVEPCM(.*)WAVEPCM`, `AES3PCM${1}AES3PCM`, "class of descriptor"},
+	} {
+		tracks := []Track{standIn("1.mxf", structural.Sound, 48), standIn("2.mxf", structural.Sound, 72)}
+		tracks[1].Descriptor = rewrite(t, tracks[1].Descriptor, test.from, test.to)
+		var want []Omission
+		if test.differs != "" {
+			want = []Omission{{"2.mxf", "is in the PKL but not in the CPL: its " + test.differs + " differs from that of 1.mxf"}}
+		}
+		for _, flavor := range []Flavor{DCP, IMF} {
+			if got := synthesize(t, tracks, flavor).LeftOut; !slices.Equal(got, want) {
+				t.Errorf("%s with %s: %q", flavor, test.to, got)
+			}
+		}
+	}
+}
+
+func TestInteropAndSMPTEFilesAreNotMixed(t *testing.T) {
+	tracks := pictureAndSound()
+	tracks[0].Interop, tracks[0].Facts.SampleRate.Num = true, 48
+	for flavor, namespace := range map[Flavor]string{Auto: "http://www.digicine.com/schemas/437-Y/2007/Main-Stereo-Picture-CPL", DCP: NamespaceStereo} {
+		lists := synthesize(t, tracks, flavor)
+		contains(t, string(lists.CPL), `MainStereoscopicPicture xmlns:msp-cpl="`+namespace, "<FrameRate>48 1<")
+		if len(lists.LeftOut) != 1 || lists.LeftOut[0].Path != "sound.mxf" || !strings.Contains(lists.LeftOut[0].Why, "Interop") {
+			t.Errorf("%s leaves out %q", flavor, lists.LeftOut)
+		}
+	}
+	if got := synthesize(t, tracks, IMF).LeftOut; len(got) != 1 || !strings.Contains(got[0].Why, "both eyes") {
+		t.Errorf("IMF leaves out %q", got)
+	}
+}
+
+func TestImmersiveSoundIsListedAsItsMakersDid(t *testing.T) {
+	for sample, sequence := range map[string]string{"imf-adm": "ADMAudioSequence", "imf-iab": "IABSequence"} {
+		s := site{TB: t, dir: testenv.Shared(t, "samples/"+sample)}
+		track, theirs := s.tracks()[0], s.read(s.glob("cpl*")[0])
+		ours := synthesize(t, []Track{track}, Auto).CPL
+		outline := func(cpl []byte) (names []string) {
+			for _, e := range elementsOf(copyIn(t, cpl, track)) {
+				names = append(names, e.Name.String())
+			}
+			slices.Sort(names)
+			return append(slices.Concat(names, values(t, cpl, "ADMOperationalMode")), fmt.Sprint(len(values(t, cpl, sequence))))
+		}
+		if got, want := outline(ours), outline(theirs); !slices.Equal(got, want) {
+			t.Errorf("%s: has\n%q\nwant\n%q", sample, got, want)
+		}
+	}
+}

@@ -42,8 +42,11 @@ func (l *Lists) Save(p string, s Save) (changed bool, err error) {
 	// A save that lists were written under has been judged by a mix of old and new.
 	for follows := l.followed(); ; {
 		changed, err = l.save(p, s)
+		if _, refused := errors.AsType[*rules.Breach](err); !refused && !errors.Is(err, report.ErrStale) {
+			return changed, err
+		}
 		before := follows
-		if follows = l.followed(); err == nil || follows == before {
+		if follows = l.followed(); follows == before {
 			return changed, err
 		}
 	}
