@@ -168,3 +168,26 @@ func TestACPLsLanguageIsThatOfTheSubtitles(t *testing.T) {
 		sed -i 's|>Test<|>Other<|' mnt/text.mxf/timed-text.xml; mxffs sync mnt; lacks '<Language>' src/CPL.xml
 		deliverycheck src`)
 }
+
+func TestASubdescriptorThatOnlyItsMakerKnowsIsFollowed(t *testing.T) {
+	newSite(t).from("imf/sadm").run(`
+		python3 - <<-'END'
+		import base64, glob, hashlib, re
+		(track,), (cpl,), (pkl,) = (glob.glob("src/" + p) for p in ("*.mxf", "CPL*", "PKL*"))
+		for name, old, new in (track, bytes.fromhex("0d01010101018107"), bytes.fromhex("0e7e7d7c7b7a7900")), (cpl, b"MGAAudioMetadataSub", b"TheirVeryPrivateSub"):
+		    before = open(name, "rb").read()
+		    after = before.replace(old, new)
+		    open(name, "wb").write(after)
+		    hashes = (base64.b64encode(hashlib.sha1(data).digest()) for data in (before, after))
+		    listed = open(pkl, "rb").read().replace(*hashes)
+		    open(pkl, "wb").write(listed)
+		END
+		deliverycheck src; cp src/CPL_*.xml before
+		mxffs mount --rw src mnt
+		lacks MGAAudioMetadataIndex mnt/*.mxf/CPL.xml
+		sed -i 's|<PackageName>|&New |' mnt/*.mxf/header.xml; mxffs sync mnt; cmp before src/CPL_*.xml
+		sed -i 's|<MGAAudioMetadataIndex>1|<MGAAudioMetadataIndex>3|' mnt/*.mxf/header.xml; mxffs sync mnt
+		sed 's|MGAAudioMetadataIndex>1<|MGAAudioMetadataIndex>3<|' before | cmp - src/CPL_*.xml
+		sed -i '/<this:Set_/,/<.this:Set_/s|.*||' mnt/*.mxf/header.xml; mxffs sync mnt
+		lacks TheirVeryPrivateSub src/CPL_*.xml; has SADMAudioMetadataSubDescriptor src/CPL_*.xml; deliverycheck src`)
+}

@@ -20,7 +20,7 @@ type Track struct {
 	Size       int64
 	Hash       Hash
 	Facts      structural.Facts
-	Descriptor []byte // the essence descriptor, a Reg-XML fragment
+	Descriptor []byte // the essence descriptor, a Reg-XML fragment; it may have subdescriptors of no register
 
 	Interop          bool   // it is wrapped for an Interop DCP
 	SubtitleLanguage string // as its timed-text document states it

@@ -66,22 +66,28 @@ func (d Difference) overlaps(other Difference) bool {
 // merge returns what has to be mended in listed, a copy of was, now that was has become now.
 func merge(listed, was, now *xmlio.Element) []Difference {
 	switch {
-	case compare(was, now) == nil:
-		return nil
 	case symbol(was) == symbol(now) && now.Value() == "" && len(listed.Children) > 0 && len(was.Children)+len(now.Children) > 0:
 		return mergeChildren(listed, was, now)
+	case compare(was, now) == nil:
+		return nil
 	}
 	return compare(listed, now)
 }
 
+// traceable returns the children that can be found in another writer's XML: by a registered name, or as a set by its InstanceID.
+func traceable(e *xmlio.Element) []*xmlio.Element {
+	return slices.DeleteFunc(slices.Clone(e.Children), func(c *xmlio.Element) bool { return !registered(c) && c.Child("InstanceID") == nil })
+}
+
 func mergeChildren(listed, was, now *xmlio.Element) (found []Difference) {
-	before, after := registeredChildren(was), registeredChildren(now)
-	copies, spare := pair(registeredChildren(listed), before)
+	before, after := traceable(was), traceable(now)
+	copies, spare := pair(traceable(listed), before)
 	origins, removed := pair(before, after)
 	copyOf := func(e *xmlio.Element) *xmlio.Element { return copies[slices.Index(before, e)] }
 	var added []*xmlio.Element
 	for i, e := range after {
 		switch origin := origins[i]; {
+		case origin == nil && !registered(e): // we have no name for it
 		case origin == nil:
 			added = append(added, e)
 		case copyOf(origin) != nil:
@@ -113,11 +119,11 @@ func pair(others, wanted []*xmlio.Element) (partners, left []*xmlio.Element) {
 	partners, left = make([]*xmlio.Element, len(wanted)), slices.Clone(others)
 	for _, key := range []string{"InstanceID", "MCALinkID", ""} {
 		for i, w := range wanted {
-			if partners[i] != nil || key != "" && w.Child(key) == nil {
+			if partners[i] != nil || key != "" && w.Child(key) == nil || key != "InstanceID" && !registered(w) {
 				continue
 			}
 			at := slices.IndexFunc(left, func(e *xmlio.Element) bool {
-				return symbol(e) == symbol(w) && strings.EqualFold(e.Child(key).Value(), w.Child(key).Value())
+				return (symbol(e) == symbol(w) || key == "InstanceID" && !registered(w)) && strings.EqualFold(e.Child(key).Value(), w.Child(key).Value())
 			})
 			if at >= 0 {
 				partners[i] = left[at]

@@ -62,6 +62,10 @@ func (f *File) Listed(h *mxf.Header, hash delivery.Hash, pending bool) (delivery
 	if track.Kind() == structural.TimedText {
 		track.SubtitleLanguage = f.subtitleLanguage(pending)
 	}
+	// A header that cannot be shown cannot be edited.
+	if whole, err := f.withPrivateSets(h, track.Facts.Descriptor, track.Descriptor); err == nil {
+		track.Descriptor = whole
+	}
 	return track, nil
 }
 

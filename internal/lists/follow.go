@@ -9,7 +9,6 @@ import (
 	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/mxffile"
 	"github.com/mxffs/mxffs/internal/report"
-	"github.com/mxffs/mxffs/internal/structural"
 )
 
 // Follow writes the lists of every package that names an edited file. It can be repeated.
@@ -18,7 +17,10 @@ func (l *Lists) Follow(e *mxffile.Edited) error {
 		_, err := l.reissue([]*mxffile.Edited{e}, nil)
 		return err
 	}
-	track := trackOf(e)
+	track, err := trackOf(e)
+	if err != nil {
+		return err
+	}
 	now := catalog.Seal{Hash: track.Hash, Size: track.Size}
 	naming := l.Catalog.Naming(e.File.Path(), track.Facts.ID)
 	for _, why := range naming.Unclear {
@@ -55,14 +57,12 @@ func (l *Lists) Follow(e *mxffile.Edited) error {
 	return nil
 }
 
-// trackOf returns an edited file with the language of its subtitles, which cannot change while it is claimed.
-func trackOf(e *mxffile.Edited) delivery.Track {
+// trackOf returns an edited file with all that lists take from it. Should it have been edited again, they are about to follow that too.
+func trackOf(e *mxffile.Edited) (delivery.Track, error) {
 	track := e.Track
-	if track.Kind() == structural.TimedText {
-		stored, _ := e.File.Listed(false) // a file that is gone states none
-		track.SubtitleLanguage = stored.SubtitleLanguage
-	}
-	return track
+	stored, err := e.File.Listed(false)
+	track.SubtitleLanguage, track.Descriptor = stored.SubtitleLanguage, stored.Descriptor
+	return track, err
 }
 
 // reportSkipped tells what a reseal left alone after an edit of p. Older faults of other files are no failure of that edit.

@@ -147,7 +147,11 @@ func (l *Lists) FollowNewIDs(edited []*mxffile.Edited) (notes []string, err erro
 func (l *Lists) reissue(edited []*mxffile.Edited, documents []string) (notes []string, err error) {
 	n, change := l.newPlan(), l.files.BeginChange(nil)
 	for _, e := range edited {
-		n.addTrack(e.File.Path(), delivery.Renumbered{OldID: e.OldID, Track: trackOf(e), Earlier: e.Earlier})
+		track, err := trackOf(e)
+		if err != nil {
+			return nil, err
+		}
+		n.addTrack(e.File.Path(), delivery.Renumbered{OldID: e.OldID, Track: track, Earlier: e.Earlier})
 		change = edited[0].Change
 	}
 	if err := n.complete(documents); err != nil {
