@@ -191,3 +191,10 @@ func TestASubdescriptorThatOnlyItsMakerKnowsIsFollowed(t *testing.T) {
 		sed -i '/<this:Set_/,/<.this:Set_/s|.*||' mnt/*.mxf/header.xml; mxffs sync mnt
 		lacks TheirVeryPrivateSub src/CPL_*.xml; has SADMAudioMetadataSubDescriptor src/CPL_*.xml; deliverycheck src`)
 }
+
+func TestReissueFindsAnUnstampedEditBehindALink(t *testing.T) {
+	newSite(t).run(`
+		mkdir src/package src/masters; mv src/*.xml src/package; mv src/*.mxf src/masters; ln -sr src/masters/*.mxf src/package
+		mxffs mount --rw --no-stamp src mnt; sed -i 's/Sample sound/Other sound/' mnt/masters/sound.mxf/header.xml; mxffs unmount mnt
+		mxffs reissue src > told; has 'masters/sound.mxf: urn' told; has 'package/CPL.xml: urn' told; lacks picture.mxf told; mxffs check src`)
+}

@@ -40,11 +40,12 @@ func edited(t *tree.Tree, dir string) (found []string, err error) {
 	if err != nil {
 		return nil, err
 	}
-	// What a link leads to is found where it lies.
-	found = slices.DeleteFunc(t.Lists.Edited(dir), func(p string) bool {
-		info, err := t.Source.Stat(p)
-		return err != nil || !info.Mode.IsRegular()
-	})
+	for _, p := range t.Lists.Edited(dir) {
+		// A file that is missing, or lies outside the source, is not ours to renew.
+		if target, _, err := source.Follow(t.Source, p); err == nil {
+			found = append(found, target)
+		}
+	}
 	for _, e := range entries {
 		p := source.Join(dir, e.Name)
 		if e.Type.IsDir() {
