@@ -139,7 +139,7 @@ func (a *asset) playable() bool { return a.id == a.Facts.ID && a.seconds().Sign(
 
 // suits reports whether the flavor can play a file of its kind. IMF has a file for each eye.
 func (l *layout) suits(a *asset) bool {
-	return !(l.flavor == IMF && a.Stereoscopic()) && (l.flavor != interopDCP || a.Interop)
+	return (l.flavor != IMF || !a.Stereoscopic()) && (l.flavor != interopDCP || a.Interop)
 }
 
 // continues reports whether one file can follow another in a lane.

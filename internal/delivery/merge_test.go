@@ -3,6 +3,7 @@ package delivery_test
 import (
 	"bytes"
 	"encoding/xml"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -130,7 +131,7 @@ func tokens(t *rapid.T, document []byte) (all []string) {
 		case xml.Comment, xml.ProcInst:
 			all = append(all, fmt.Sprintf("%s", token))
 		}
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return all
 		} else if err != nil {
 			t.Fatal(err)
