@@ -55,8 +55,9 @@ func (a *archived) foreignTo(in *tree.Tree, p string, ids []document.ID) []docum
 		if id == document.Faults || id.IsOfPackage() || id == document.Info && a.media == "" {
 			return true
 		}
-		if s, err := f.Stat(id); err == nil {
-			if same, _ := holds(a.from, a.pathOf(id), reading{f, id, s.Stamp()}, s.Size); same { // what cannot be read shows nothing
+		if shown, err := tree.OpenInPlace(in.Find(source.Join(p, id.String()))); err == nil {
+			info, _ := shown.Info()
+			if same, _ := holds(a.from, a.pathOf(id), shown, info.Size); same { // what cannot be read shows nothing
 				return true
 			}
 		}
@@ -67,17 +68,6 @@ func (a *archived) foreignTo(in *tree.Tree, p string, ids []document.ID) []docum
 		}
 		return err == nil && f.Compare(id, text) != mxffile.Unlike
 	})
-}
-
-// reading reads one version of a document.
-type reading struct {
-	*mxffile.File
-	id    document.ID
-	stamp mxffile.Stamp
-}
-
-func (r reading) ReadAt(p []byte, offset int64) (int, error) {
-	return r.File.ReadAt(r.id, r.stamp, p, offset)
 }
 
 // hasEditedCPL reports whether the CPL in the file's directory is not the one that the packing list beside it vouches for.
