@@ -13,7 +13,7 @@ import (
 	"github.com/mxffs/mxffs/internal/tree"
 )
 
-func (f *fileSystem) Lookup(_ <-chan struct{}, in *fuse.InHeader, name string, out *fuse.EntryOut) fuse.Status {
+func (f *fileSystem) Lookup(cancel <-chan struct{}, in *fuse.InHeader, name string, out *fuse.EntryOut) fuse.Status {
 	if f.ended.Load() {
 		return errEnded
 	}
@@ -21,7 +21,8 @@ func (f *fileSystem) Lookup(_ <-chan struct{}, in *fuse.InHeader, name string, o
 	if !status.Ok() {
 		return status
 	}
-	a, err := f.statFor(p, in)
+	caller := callerOf(in)
+	a, err := ask(f, cancel, func() (tree.Attr, error) { return f.tree.Lookup(p, caller) })
 	if r := f.retrying(in.Pid, dir, name); err == nil {
 		f.asked(f.introduce(dir, name, -1, &a, r, out))
 	} else if r != nil {
@@ -42,9 +43,13 @@ func (f *fileSystem) opened(n *node, suits func(*handle) bool) *handle {
 	return nil
 }
 
+func (f *fileSystem) statPath(cancel <-chan struct{}, p string) (tree.Attr, error) {
+	return ask(f, cancel, func() (tree.Attr, error) { return f.tree.Stat(p) })
+}
+
 // stat describes a node, and reports whether that is what its path shows. fstat comes
 // without a handle; a node that is being written is its writer's alone, or a real file.
-func (f *fileSystem) stat(n *node, p string, h *handle) (a tree.Attr, named bool, err error) {
+func (f *fileSystem) stat(cancel <-chan struct{}, n *node, p string, h *handle) (a tree.Attr, named bool, err error) {
 	if h == nil {
 		h = f.opened(n, func(h *handle) bool { return h.writes })
 	}
@@ -54,7 +59,7 @@ func (f *fileSystem) stat(n *node, p string, h *handle) (a tree.Attr, named bool
 		}
 	}
 	if err = nil; p != "" {
-		a, err = f.tree.Stat(p)
+		a, err = f.statPath(cancel, p)
 		f.mu.RLock()
 		named = err == nil && n.is(&a)
 		f.mu.RUnlock()
@@ -105,8 +110,8 @@ func (f *fileSystem) statOpen(h *handle) (tree.Attr, error) {
 	return a, err
 }
 
-func (f *fileSystem) answer(n *node, p string, h *handle, out *fuse.AttrOut) fuse.Status {
-	a, named, err := f.stat(n, p, h)
+func (f *fileSystem) answer(cancel <-chan struct{}, n *node, p string, h *handle, out *fuse.AttrOut) fuse.Status {
+	a, named, err := f.stat(cancel, n, p, h)
 	f.mu.Lock()
 	switch {
 	case err == nil:
@@ -123,7 +128,7 @@ func (f *fileSystem) answer(n *node, p string, h *handle, out *fuse.AttrOut) fus
 	return f.status(p, err)
 }
 
-func (f *fileSystem) GetAttr(_ <-chan struct{}, in *fuse.GetAttrIn, out *fuse.AttrOut) fuse.Status {
+func (f *fileSystem) GetAttr(cancel <-chan struct{}, in *fuse.GetAttrIn, out *fuse.AttrOut) fuse.Status {
 	n, p := f.node(in.NodeId)
 	if n == nil {
 		return fuse.ENOENT
@@ -132,7 +137,7 @@ func (f *fileSystem) GetAttr(_ <-chan struct{}, in *fuse.GetAttrIn, out *fuse.At
 	if in.Flags()&fuse.FUSE_GETATTR_FH != 0 {
 		h = f.file(in.Fh())
 	}
-	return f.answer(n, p, h, out)
+	return f.answer(cancel, n, p, h, out)
 }
 
 func (f *fileSystem) SetAttr(_ <-chan struct{}, in *fuse.SetAttrIn, out *fuse.AttrOut) fuse.Status {
@@ -188,7 +193,7 @@ func (f *fileSystem) SetAttr(_ <-chan struct{}, in *fuse.SetAttrIn, out *fuse.At
 			return fuse.OK
 		}
 	}
-	return f.answer(n, p, h, out)
+	return f.answer(nil, n, p, h, out)
 }
 
 func (f *fileSystem) truncate(n *node, p string, h *handle, size int64, in *fuse.InHeader) error {
@@ -230,7 +235,7 @@ func (f *fileSystem) Access(_ <-chan struct{}, in *fuse.AccessIn) fuse.Status {
 	if n == nil {
 		return fuse.ENOENT
 	}
-	a, _, err := f.stat(n, p, nil)
+	a, _, err := f.stat(nil, n, p, nil)
 	if err != nil {
 		return f.status(p, err)
 	}
@@ -260,6 +265,10 @@ func inGroup(gid uint32) bool {
 }
 
 func (f *fileSystem) StatFs(_ <-chan struct{}, _ *fuse.InHeader, out *fuse.StatfsOut) fuse.Status {
+	if f.remote != nil {
+		*out = fuse.StatfsOut{Bsize: 4096, Frsize: 4096, NameLen: 1024}
+		return fuse.OK
+	}
 	var st syscall.Statfs_t
 	err := f.tree.Folder.Statfs(&st)
 	out.FromStatfsT(&st)

@@ -5,7 +5,6 @@ package fs
 import (
 	"github.com/hanwen/go-fuse/v2/fuse"
 
-	"github.com/mxffs/mxffs/internal/tree"
 	"github.com/mxffs/mxffs/internal/vfs"
 )
 
@@ -16,8 +15,4 @@ func callerOf(h *fuse.InHeader) vfs.Caller {
 		Groups:  func() []uint32 { return groupsOf(pid) },
 		Creates: func() (bool, bool) { return isCreating(pid) },
 	}
-}
-
-func (f *fileSystem) statFor(p string, in *fuse.InHeader) (tree.Attr, error) {
-	return f.tree.Lookup(p, callerOf(in))
 }

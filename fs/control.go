@@ -53,6 +53,9 @@ func (f *fileSystem) reply() Reply {
 
 // sync finishes the saves, and has the mount show the source as it is now.
 func (f *fileSystem) sync() {
+	if f.remote != nil {
+		f.remote.Doubt()
+	}
 	f.tree.Doubt()
 	f.tree.Sync()
 	f.expireAll()

@@ -3,6 +3,7 @@
 package fs
 
 import (
+	"errors"
 	"syscall"
 
 	"github.com/hanwen/go-fuse/v2/fuse"
@@ -19,7 +20,7 @@ func (f *fileSystem) OpenDir(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenO
 	out.Fh = f.register(&handle{node: n})
 	f.mu.RLock()
 	defer f.mu.RUnlock()
-	if !f.tree.Writable && f.watched[n] != nil {
+	if !f.tree.Writable && f.watched[n] != nil && f.remote == nil {
 		out.OpenFlags = fuse.FOPEN_CACHE_DIR | fuse.FOPEN_KEEP_CACHE
 	}
 	return fuse.OK
@@ -36,7 +37,7 @@ func (f *fileSystem) FsyncDir(_ <-chan struct{}, in *fuse.FsyncIn) fuse.Status {
 }
 
 // listing returns what an open directory holds. It is taken at the start, and then stays as it is.
-func (f *fileSystem) listing(in *fuse.ReadIn) (*node, string, *tree.Listing, error) {
+func (f *fileSystem) listing(cancel <-chan struct{}, in *fuse.ReadIn) (*node, string, *tree.Listing, error) {
 	f.mu.RLock()
 	h := f.handles[in.Fh]
 	if h == nil {
@@ -51,14 +52,15 @@ func (f *fileSystem) listing(in *fuse.ReadIn) (*node, string, *tree.Listing, err
 	if p == "" {
 		return nil, "", nil, syscall.ENOENT
 	}
-	l, err := f.tree.List(p)
+	f.walked(h.node)
+	l, err := ask(f, cancel, func() (*tree.Listing, error) { return f.tree.List(p) })
 	if err != nil {
 		return nil, p, nil, err
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if h.listing = l; l.Len() > stride {
-		h.node.listing = l
+	if h.listing = l; l.Len() > stride || f.remote != nil && l.Len() > 1 {
+		h.node.listing, h.node.routes = l, nil
 	}
 	return h.node, p, l, nil
 }
@@ -66,8 +68,8 @@ func (f *fileSystem) listing(in *fuse.ReadIn) (*node, string, *tree.Listing, err
 var dots = [...]string{".", ".."}
 
 // readDir calls add for the entries from an offset on, until it reports that the buffer is full.
-func (f *fileSystem) readDir(in *fuse.ReadIn, add func(dir *node, p string, position int, e fuse.DirEntry, costly bool) bool) fuse.Status {
-	dir, p, l, err := f.listing(in)
+func (f *fileSystem) readDir(cancel <-chan struct{}, in *fuse.ReadIn, add func(dir *node, p string, position int, e fuse.DirEntry, costly bool) bool) fuse.Status {
+	dir, p, l, err := f.listing(cancel, in)
 	if err != nil {
 		return f.status(p, err)
 	}
@@ -87,21 +89,22 @@ func (f *fileSystem) readDir(in *fuse.ReadIn, add func(dir *node, p string, posi
 	return fuse.OK
 }
 
-func (f *fileSystem) ReadDir(_ <-chan struct{}, in *fuse.ReadIn, out *fuse.DirEntryList) fuse.Status {
-	return f.readDir(in, func(_ *node, _ string, _ int, e fuse.DirEntry, _ bool) bool { return out.AddDirEntry(e) })
+func (f *fileSystem) ReadDir(cancel <-chan struct{}, in *fuse.ReadIn, out *fuse.DirEntryList) fuse.Status {
+	return f.readDir(cancel, in, func(_ *node, _ string, _ int, e fuse.DirEntry, _ bool) bool { return out.AddDirEntry(e) })
 }
 
-func (f *fileSystem) ReadDirPlus(_ <-chan struct{}, in *fuse.ReadIn, out *fuse.DirEntryList) fuse.Status {
-	return f.readDir(in, func(dir *node, p string, position int, e fuse.DirEntry, costly bool) bool {
+func (f *fileSystem) ReadDirPlus(cancel <-chan struct{}, in *fuse.ReadIn, out *fuse.DirEntryList) fuse.Status {
+	return f.readDir(cancel, in, func(dir *node, p string, position int, e fuse.DirEntry, costly bool) bool {
 		entry := out.AddDirLookupEntry(e)
 		if entry == nil || costly || p == "" {
 			return entry != nil
 		}
 		// An entry without attributes is looked up when it is wanted, and fails then if it has to.
-		if a, err := f.tree.Stat(join(p, e.Name)); err == nil {
+		a, err := f.statPath(cancel, join(p, e.Name))
+		if err == nil {
 			f.introduce(dir, e.Name, position, &a, nil, entry)
 		}
-		return true
+		return !errors.Is(err, syscall.EINTR)
 	})
 }
 

@@ -36,6 +36,9 @@ func (f *fileSystem) end(inUse bool) {
 		f.mu.Lock()
 		f.ended.Store(true)
 		f.mu.Unlock()
+		if f.remote != nil {
+			f.remote.Close() // nothing is pending, and the end is not to wait for the network
+		}
 		pipes := f.listeners.answer()
 		f.working.Wait()
 		if !inUse {

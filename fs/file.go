@@ -79,7 +79,7 @@ func (f *fileSystem) Open(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenOut)
 	switch {
 	case o.path == "":
 		return f.refer(o)
-	case !f.tree.Writable && o.stamp != 0 && o.class != tree.Media:
+	case !f.tree.Writable && o.stamp != 0 && o.class != tree.Media, f.remote != nil:
 		out.OpenFlags = fuse.FOPEN_KEEP_CACHE | fuse.FOPEN_NOFLUSH
 		return fuse.OK
 	case o.writes && !f.take(o):

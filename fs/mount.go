@@ -11,6 +11,7 @@
 //     and the kernel is told when it changes.
 //   - When frames are read in turn, the next ones are pushed into the page cache.
 //   - When one name is read in directory after directory, the next ones are made meanwhile.
+//   - On a remote source, the directories ahead of a walk are fetched side by side, and no wait outlasts an interrupt.
 //
 // Each version of a file is a node of its own, which answers ESTALE once that
 // version can no longer be read. A writable mount reads and writes with direct
@@ -34,6 +35,7 @@ import (
 
 	"github.com/hanwen/go-fuse/v2/fuse"
 
+	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/internal/vfs"
 )
 
@@ -57,6 +59,8 @@ type fileSystem struct {
 	options Options
 	server  *fuse.Server
 	sweep   sweep
+	remote  source.Remote // the source, unless it is local
+	scouts  scouts
 
 	noOpen      bool        // files are read without being opened
 	direct      bool        // readers can bypass the page cache and still map files
@@ -93,6 +97,7 @@ func Mount(t *vfs.FS, mountpoint string, o Options) (*Server, error) {
 		nodes:   map[uint64]*node{fuse.FUSE_ROOT_ID: {id: fuse.FUSE_ROOT_ID, isDir: true, lookups: 1}},
 		handles: map[uint64]*handle{}, watched: map[*node]*track{}, retries: map[uint32]*retry{},
 	}
+	f.remote, _ = t.Source.(source.Remote)
 	options := &fuse.MountOptions{
 		Name: "mxffs", FsName: t.Name(), AllowOther: t.Shared, DirectMount: os.Geteuid() == 0,
 		MaxWrite: maxTransfer, MaxReadAhead: maxTransfer, MaxBackground: 64,
@@ -166,7 +171,7 @@ func (f *fileSystem) String() string { return "mxffs" }
 func (f *fileSystem) Init(server *fuse.Server) {
 	capabilities := server.KernelSettings().Flags64()
 	f.server = server
-	f.noOpen = !f.tree.Writable && !f.tree.Media && capabilities&fuse.CAP_NO_OPEN_SUPPORT != 0
+	f.noOpen = !f.tree.Writable && (!f.tree.Media || f.remote != nil) && capabilities&fuse.CAP_NO_OPEN_SUPPORT != 0
 	f.direct = capabilities&fuse.CAP_DIRECT_IO_ALLOW_MMAP != 0
 	f.passthrough.Store(capabilities&fuse.CAP_PASSTHROUGH != 0 && !slices.Contains(f.options.Kernel, noPassthrough))
 }

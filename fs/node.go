@@ -23,6 +23,7 @@ type node struct {
 	name     string
 	children map[string]*node
 	listing  *tree.Listing // the last one, of a directory that is long enough to read ahead in
+	routes   []*route      // through that
 	open     []*handle
 	lookups  uint64
 	real     uint64 // see tree.Attr.Real
@@ -149,9 +150,15 @@ func (f *fileSystem) timeout(n *node, a *tree.Attr) time.Duration {
 		return 0
 	}
 	// A frame of another epoch than the watch knows would be missed by it.
-	if t := f.watched[n.parent]; isFrame && t != nil && t.epoch == a.Epoch {
-		n.expires = 0
-		return 24 * time.Hour
+	if t := f.watched[n.parent]; isFrame && t != nil {
+		life := 24 * time.Hour
+		if f.remote != nil {
+			life = 5 * time.Minute // each look is a request, so an idle mount soon makes none
+		}
+		if t.until = time.Now().Add(life + time.Second); t.epoch == a.Epoch {
+			n.expires = 0
+			return life
+		}
 	}
 	n.expires = time.Now().Add(time.Second).UnixNano()
 	return time.Second

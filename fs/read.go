@@ -6,7 +6,7 @@ import (
 	"errors"
 	iofs "io/fs"
 	"slices"
-	"time"
+	"syscall"
 
 	"github.com/hanwen/go-fuse/v2/fuse"
 
@@ -27,18 +27,11 @@ func (f *fileSystem) Read(cancel <-chan struct{}, in *fuse.ReadIn, buffer []byte
 		return f.readOpen(h, cancel, in, buffer)
 	}
 	node, p := f.node(in.NodeId)
-	n, err := 0, report.ErrStale
-	switch {
-	case p == "":
-	case node.stamp == 0:
-		n, err = f.readReal(node, p, buffer, int64(in.Offset))
-	default:
-		if in.Offset == 0 {
-			f.asked(node)
-			f.missed(node)
-		}
-		n, err = f.tree.ReadStamped(p, node.stamp, buffer, int64(in.Offset))
+	offset := int64(in.Offset)
+	if f.remote != nil {
+		buffer = make([]byte, len(buffer)) // an interrupted read goes on after its request has ended
 	}
+	n, err := ask(f, cancel, func() (int, error) { return f.readNode(node, p, buffer, offset) })
 	if errors.Is(err, iofs.ErrNotExist) || errors.Is(err, source.ErrNotRegular) {
 		err = report.ErrStale
 	}
@@ -48,7 +41,20 @@ func (f *fileSystem) Read(cancel <-chan struct{}, in *fuse.ReadIn, buffer []byte
 	return fuse.ReadResultData(buffer[:n]), f.status(p, err)
 }
 
-// readReal reads a real file that the kernel has not opened.
+// readNode reads a file that the kernel has not opened.
+func (f *fileSystem) readNode(n *node, p string, into []byte, offset int64) (int, error) {
+	switch {
+	case p == "":
+		return 0, report.ErrStale
+	case n.stamp == 0:
+		return f.readReal(n, p, into, offset)
+	case offset == 0:
+		f.asked(n)
+		f.missed(n)
+	}
+	return f.tree.ReadStamped(p, n.stamp, into, offset)
+}
+
 func (f *fileSystem) readReal(n *node, p string, into []byte, offset int64) (int, error) {
 	file, err := f.tree.Source.Open(p)
 	if err != nil {
@@ -85,8 +91,11 @@ func rigourAt(end, size int64) source.Rigour {
 }
 
 func (f *fileSystem) readOpen(h *handle, cancel <-chan struct{}, in *fuse.ReadIn, buffer []byte) (fuse.ReadResult, fuse.Status) {
-	if f.direct && in.Offset == 0 && h.File() == nil && !vfs.IsReady(h.Handle) && !awaitContent(h, cancel) {
-		return nil, fuse.EINTR
+	if f.direct && in.Offset == 0 && h.File() == nil && !vfs.IsReady(h.Handle) {
+		// A list may take the hash of a large file. The read that follows meets any other fault again.
+		if _, err := await(f, cancel, func() (int, error) { return h.ReadAt(nil, 0) }); errors.Is(err, syscall.EINTR) {
+			return nil, fuse.EINTR
+		}
 	}
 	if isForCache(in) && !f.mayFillPages(h) {
 		return nil, f.status(h.path, report.ErrStale)
@@ -123,27 +132,4 @@ func (f *fileSystem) mayFillPages(h *handle) bool {
 	n := h.node
 	return err == nil && n.isFile(&a) && n.stamp == a.Stamp() &&
 		(n.stamp == 0 || !slices.ContainsFunc(n.open, func(other *handle) bool { return other.writes }))
-}
-
-// awaitContent waits for a document that takes long to make, such as a list with
-// the hash of a large file. It reports false if the reader is interrupted; the work goes on.
-func awaitContent(h *handle, cancel <-chan struct{}) bool {
-	made := make(chan struct{})
-	go func() {
-		defer close(made)
-		defer func() { _ = recover() }() // the read that follows meets the same fault, and reports it
-		_, _ = h.ReadAt(nil, 0)
-	}()
-	// Any signal interrupts, Go's own included, so short waits ignore that.
-	select {
-	case <-made:
-		return true
-	case <-time.After(time.Second):
-	}
-	select {
-	case <-made:
-		return true
-	case <-cancel:
-		return false
-	}
 }

@@ -38,6 +38,10 @@ func (f *fileSystem) asked(n *node) {
 	if f.tree.Writable {
 		return
 	}
+	if f.remote != nil {
+		f.scoutFor(n)
+		return
+	}
 	f.mu.RLock()
 	defer f.mu.RUnlock()
 	dir, name := n.parent, n.name

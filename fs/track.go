@@ -11,8 +11,9 @@ import (
 
 // A track is a directory whose many frames the kernel caches for good.
 type track struct {
-	epoch uint64 // guarded by the lock on nodes, as is the next
-	moved bool   // at the last look
+	epoch uint64    // guarded by the lock on nodes, as are the next two
+	until time.Time // when the kernel stops trusting the last frame that it was told of
+	moved bool      // at the last look
 
 	mu       sync.Mutex // guards all below
 	lastMiss time.Time

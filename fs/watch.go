@@ -49,6 +49,9 @@ func (f *fileSystem) expire(id uint64) { f.server.InodeNotify(id, -1, 0) }
 func (f *fileSystem) lookAtTracks() {
 	f.mu.RLock()
 	watched := maps.Clone(f.watched)
+	if f.remote != nil {
+		maps.DeleteFunc(watched, func(_ *node, t *track) bool { return time.Now().After(t.until) })
+	}
 	f.mu.RUnlock()
 	for dir, t := range watched {
 		f.notify(func() { f.look(dir, t) })

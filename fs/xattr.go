@@ -43,7 +43,7 @@ func (f *fileSystem) GetXAttr(cancel <-chan struct{}, in *fuse.InHeader, name st
 }
 
 func (f *fileSystem) xattrs(id uint64) (p string, all source.Xattrs, err error) {
-	if _, p = f.node(id); p != "" {
+	if _, p = f.node(id); p != "" && f.remote == nil {
 		all, err = f.tree.Xattrs(p)
 	}
 	return p, all, err

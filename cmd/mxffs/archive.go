@@ -18,6 +18,9 @@ modes and times. It overwrites nothing: a file that is already there has to be t
 		Example: "  mxffs export --media delivery/ archive/",
 		Args:    cobra.ExactArgs(2),
 		RunE: action(func(args []string) error {
+			if err := needLocal(args[1]); err != nil {
+				return err
+			}
 			t, err := flags.open(args[0])
 			if err != nil {
 				return err
@@ -33,6 +36,7 @@ modes and times. It overwrites nothing: a file that is already there has to be t
 		}),
 	}
 	flags.reading(c)
+	flags.reaching(c)
 	flags.listing(c)
 	flags.media(c)
 	return c
@@ -54,6 +58,9 @@ If TARGET has an MXF file's name, DIR is that one file's directory, or a folder 
   mxffs import --edit-rate 25 frames/ new.mxf`,
 		Args: cobra.ExactArgs(2),
 		RunE: action(func(args []string) error {
+			if err := needLocal(args...); err != nil {
+				return err
+			}
 			flags.Writable = !dryRun
 			options, err := flags.options()
 			if err != nil {

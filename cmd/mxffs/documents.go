@@ -22,7 +22,8 @@ func catCommand() *cobra.Command {
 		Long:  "Cat prints one document of an MXF file, header.xml unless another is named.\nFor a directory, such as . or frames, it prints the names in it.",
 		Example: `  mxffs cat reel1.mxf | grep PackageName
   mxffs cat dovi.mxf frames/000120.xml
-  mxffs cat reel1.mxf info.json`,
+  mxffs cat reel1.mxf info.json
+  mxffs cat s3://masters/reel1.mxf`,
 		Args: cobra.RangeArgs(1, 2),
 		RunE: action(func(args []string) error {
 			if info, err := os.Stat(args[0]); err == nil && info.IsDir() {
@@ -33,10 +34,14 @@ func catCommand() *cobra.Command {
 				return err
 			}
 			defer t.Close()
-			return cat(t, filepath.Base(t.Name()), append(args, "header.xml")[1])
+			if t.Only == "" {
+				return fmt.Errorf("%s is a folder, not an MXF file", t.Name())
+			}
+			return cat(t, t.Only, append(args, "header.xml")[1])
 		}),
 	}
 	flags.reading(c)
+	flags.reaching(c)
 	flags.listing(c)
 	return c
 }

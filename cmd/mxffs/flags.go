@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -17,6 +19,7 @@ import (
 	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/history"
 	"github.com/mxffs/mxffs/internal/source"
+	"github.com/mxffs/mxffs/internal/source/remote"
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/internal/tree"
 	"github.com/mxffs/mxffs/regxml"
@@ -30,6 +33,7 @@ type treeFlags struct {
 	signKey, signChain string
 	keepHistory        string // empty unless it is given
 	noHistory          bool
+	store              remote.Options
 	age                time.Duration // what keepHistory says
 }
 
@@ -37,10 +41,15 @@ func (f *treeFlags) reading(c *cobra.Command) {
 	c.Flags().StringArrayVar(&f.dictionaries, "dict", nil, "also load this meta dictionary `FILE`, or folder of SMPTE registers (repeatable)")
 }
 
+func (f *treeFlags) reaching(c *cobra.Command) {
+	c.Flags().BoolVar(&f.store.PathStyle, "s3-path-style", false, "name an s3:// bucket in the path and not the host, as many stores other than Amazon's need")
+	c.Flags().BoolVar(&f.store.Anonymous, "s3-anonymous", false, "read a public s3:// bucket without credentials")
+}
+
 var flavors = []string{string(delivery.Auto), string(delivery.DCP), string(delivery.IMF), string(delivery.None)}
 
 func (f *treeFlags) listing(c *cobra.Command) {
-	c.Flags().StringVar(&f.lists, "lists", string(delivery.Auto), "`KIND` of synthesized lists: "+strings.Join(flavors, ", "))
+	c.Flags().StringVar(&f.lists, "lists", "", "`KIND` of synthesized lists: "+strings.Join(flavors, ", ")+" (default auto, and none for a remote source)")
 	_ = c.RegisterFlagCompletionFunc("lists", cobra.FixedCompletions(flavors, cobra.ShellCompDirectiveNoFileComp)) // the flag exists
 }
 
@@ -146,16 +155,51 @@ func (f *treeFlags) options() (o tree.Options, err error) {
 	return o, err
 }
 
-func (f *treeFlags) open(local string) (*tree.Tree, error) {
+func (f *treeFlags) open(given string) (*tree.Tree, error) {
+	return f.openUntil(context.Background(), given)
+}
+
+// openUntil opens a source. The end of ctx ends any wait for a remote one.
+func (f *treeFlags) openUntil(ctx context.Context, given string) (*tree.Tree, error) {
+	if f.Writable {
+		if err := needLocal(given); err != nil {
+			return nil, err
+		}
+	}
 	o, err := f.options()
 	if err != nil {
 		return nil, err
 	}
-	t, err := tree.Open(local, o)
+	if remote.IsAddress(given) {
+		s, only, err := remote.Locate(ctx, given, f.store)
+		if err != nil {
+			return nil, err
+		}
+		o.Lists = cmp.Or(o.Lists, delivery.None) // a packing list takes the hash of each file
+		return tree.New(s, only, o)
+	}
+	t, err := tree.Open(given, o)
 	if err == nil {
-		go f.expire(o.History, local)
+		go f.expire(o.History, given)
 	}
 	return t, err
+}
+
+// needLocal refuses the address of a remote source. It does not repeat it, since it may be signed.
+func needLocal(given ...string) error {
+	if slices.ContainsFunc(given, remote.IsAddress) {
+		return misuse{errors.New("a remote source is read-only, since an object cannot be patched in place: " +
+			"mount without --rw, cat, export, check and diff can read it, and all else needs a local copy")}
+	}
+	return nil
+}
+
+// shown returns how messages name a source that was given so.
+func shown(given string, t *tree.Tree) string {
+	if remote.IsAddress(given) {
+		return t.Name()
+	}
+	return given
 }
 
 // openHistory returns the user's history, in which new changes are kept for age. It is nil if the user has no home.

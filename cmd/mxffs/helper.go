@@ -6,7 +6,7 @@ import (
 )
 
 // helperFlags are the flags of mount that fstab may give as options.
-var helperFlags = []string{"media", "lists", "dict", "no-stamp", "edit-rate", "sign-key", "sign-chain", "drop-signatures", "keep-history", "no-history"}
+var helperFlags = []string{"media", "all", "s3-path-style", "s3-anonymous", "lists", "dict", "no-stamp", "edit-rate", "sign-key", "sign-chain", "drop-signatures", "keep-history", "no-history"}
 
 // systemOptions concern mount(8) and systemd, and mean nothing to the kernel.
 var systemOptions = []string{"rw", "ro", "defaults", "auto", "noauto", "user", "users", "nouser", "owner", "group", "nofail", "_netdev", "comment", "relatime"}

@@ -18,6 +18,9 @@ import (
 // sourcePath returns the folder or file in the source that a path stands for, and the mount that it leads through, or "".
 // A document stands for its MXF file. The result need not exist, since a removed file has a history too.
 func sourcePath(given string) (local, mountpoint string, err error) {
+	if err := needLocal(given); err != nil {
+		return "", "", err
+	}
 	local = source.Resolved(given)
 	mountpoint, status, err := mountAbove(local)
 	if err != nil {

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -16,6 +17,7 @@ import (
 
 	"github.com/mxffs/mxffs/fs"
 	"github.com/mxffs/mxffs/internal/source"
+	"github.com/mxffs/mxffs/internal/tree"
 	"github.com/mxffs/mxffs/internal/vfs"
 )
 
@@ -35,14 +37,21 @@ func mountCommand() *cobra.Command {
 		Use:   "mount SOURCE MOUNTPOINT",
 		Short: "Show a folder, or one MXF file, with each MXF file as a directory",
 		Long: `Mount shows SOURCE at MOUNTPOINT, which it creates, and returns once that answers.
-The mount is read-only unless --rw is given. SIGINT and SIGTERM finish pending work and unmount.`,
+The mount is read-only unless --rw is given. SIGINT and SIGTERM finish pending work and unmount.
+SOURCE may also be s3://BUCKET/PREFIX, or the http address of one MXF file, which are always read-only.`,
 		Example: `  mxffs mount delivery/ mnt/
   mxffs mount --rw delivery/ mnt/ && vim mnt/audio.mxf/header.xml
-  mxffs mount --media delivery/ mnt/ && rsync -a mnt/ archive/`,
+  mxffs mount --media delivery/ mnt/ && rsync -a mnt/ archive/
+  mxffs mount s3://masters/2026 mnt/`,
 		Args: cobra.ExactArgs(2),
 		RunE: action(func(args []string) error {
 			if err := errors.Join(flags.takeOwnOptions(), flags.check()); err != nil {
 				return err
+			}
+			if flags.Writable {
+				if err := needLocal(args[0]); err != nil {
+					return err
+				}
 			}
 			if isBackground() {
 				syscall.CloseOnExec(readyDescriptor)
@@ -57,6 +66,7 @@ The mount is read-only unless --rw is given. SIGINT and SIGTERM finish pending w
 	c.Flags().BoolVarP(&flags.foreground, "foreground", "f", false, "stay in the foreground, and log to stderr")
 	c.Flags().StringSliceVarP(&flags.kernel, "options", "o", nil, "FUSE mount `OPTS`, such as allow_other")
 	flags.reading(c)
+	flags.reaching(c)
 	flags.listing(c)
 	flags.media(c)
 	flags.saving(c)
@@ -84,7 +94,7 @@ func prepareMountpoint(t *vfs.FS, mountpoint string) error {
 	if t.Contains(mountpoint) {
 		return fmt.Errorf("the mount point %s is inside the source", mountpoint)
 	}
-	if source.Within(mountpoint, t.Name()) {
+	if t.Folder != nil && source.Within(mountpoint, t.Name()) {
 		return fmt.Errorf("the source is inside the mount point %s", mountpoint)
 	}
 	return os.MkdirAll(mountpoint, 0o777)
@@ -101,10 +111,10 @@ func (f *mountFlags) serve(from, given string) error {
 		options.LogFile = log.Name()
 	}
 	f.Log = slog.New(slog.NewTextHandler(log, nil))
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP)
+	signalled, stop := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP)
+	defer stop()
 	signal.Ignore(syscall.SIGPIPE)
-	opened, err := f.open(from)
+	opened, err := f.openUntil(signalled, from)
 	if err != nil {
 		return err
 	}
@@ -117,15 +127,15 @@ func (f *mountFlags) serve(from, given string) error {
 		_ = reportProblems(t.Close()) // the cause of the failure comes last
 		return err
 	}
-	announce(t, from, given)
+	announce(t, shown(from, opened), given)
 	if isBackground() {
 		detach(log)
 		t.Log.Info("mounted", "source", t.Name(), "mountpoint", mountpoint, "writable", t.Writable, "version", currentVersion())
 	}
 	select {
 	case <-server.Done():
-	case received := <-signals:
-		t.Log.Info("finishing pending work", "signal", received.String())
+	case <-signalled.Done():
+		t.Log.Info("finishing pending work", "signal", context.Cause(signalled))
 		signal.Reset(syscall.SIGINT) // a second one ends it at once; the journals keep the work
 		t.Sync()
 		err = server.Unmount()
@@ -141,7 +151,17 @@ func announce(t *vfs.FS, from, mountpoint string) {
 	if t.Writable {
 		mode = "writable"
 	}
-	count := t.Count()
+	if t.Folder == nil { // counting would list the bucket
+		complain("mounted %s on %s, %s", from, mountpoint, mode)
+	} else {
+		complain("mounted %s on %s, %s: %s", from, mountpoint, mode, counted(t.Count()))
+	}
+	if !t.Media {
+		complain(withoutMedia)
+	}
+}
+
+func counted(count tree.Count) string {
 	found := []string{plural(count.Files, "MXF file")}
 	if count.Packages > 0 {
 		found = append(found, plural(count.Packages, "package"))
@@ -149,8 +169,5 @@ func announce(t *vfs.FS, from, mountpoint string) {
 	if !count.Complete {
 		found[0] = "at least " + found[0]
 	}
-	complain("mounted %s on %s, %s: %s", from, mountpoint, mode, strings.Join(found, ", "))
-	if !t.Media {
-		complain(withoutMedia)
-	}
+	return strings.Join(found, ", ")
 }

@@ -23,7 +23,7 @@ func infoOf(info fs.FileInfo) Info {
 	st := info.Sys().(*syscall.Stat_t)
 	atime, ctime := timesOf(st)
 	//nolint:unconvert // the fields' types differ between systems
-	return Info{info.Mode(), info.Size(), info.ModTime(), atime, ctime, uint64(st.Dev), st.Ino, st.Uid, st.Gid, uint32(st.Nlink)}
+	return Info{info.Mode(), info.Size(), info.ModTime(), atime, ctime, uint64(st.Dev), st.Ino, st.Uid, st.Gid, uint32(st.Nlink), ""}
 }
 
 // openDir opens a folder for ReadDir, which then gives names and types alone.

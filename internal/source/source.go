@@ -1,7 +1,7 @@
 // Package source is where bytes live. It is the only package that opens users' files.
 //
 // A [Source] can be read, and is all that showing, exporting and checking need.
-// A [Folder] is the local kind, which can be changed too. Paths are
+// A [Folder] is the local kind, which can be changed too; package remote has the other. Paths are
 // slash-separated and relative to the source, whose own path is ".". No path leads out of it.
 package source
 
@@ -29,6 +29,13 @@ type Source interface {
 	Close() error
 }
 
+// Remote is a Source that takes a round trip to answer. Close ends whatever waits for it.
+type Remote interface {
+	Source
+	// Doubt has the next use of anything ask again, however recently that was done.
+	Doubt()
+}
+
 // File is a file open for reading. It is safe for concurrent use.
 type File interface {
 	io.ReaderAt
@@ -53,6 +60,7 @@ type Info struct {
 	MTime, ATime, CTime time.Time
 	Device, Inode       uint64
 	UID, GID, Links     uint32
+	Tag                 string // names the content, where the source can: an object's ETag
 }
 
 // Version is the part of an Info that changes with the file. The cache stores it.
@@ -63,17 +71,18 @@ type Version struct {
 	Inode uint64 `json:"inode"`
 	// Access is the mode, owner, group and link count. A change of these explains a change of CTime.
 	Access [4]uint32 `json:"access"`
+	Tag    string    `json:"tag,omitempty"`
 }
 
 // Version returns the state of the file that i describes.
 func (i Info) Version() Version {
-	return Version{i.Size, i.MTime.UnixNano(), i.CTime.UnixNano(), i.Inode, [4]uint32{uint32(i.Mode), i.UID, i.GID, i.Links}}
+	return Version{i.Size, i.MTime.UnixNano(), i.CTime.UnixNano(), i.Inode, [4]uint32{uint32(i.Mode), i.UID, i.GID, i.Links}, i.Tag}
 }
 
 // SameContent reports whether nothing suggests that the file's bytes differ between the two.
 // A new inode number alone does not: remote storage makes them up as it goes.
 func (v Version) SameContent(w Version) bool {
-	return v.Size == w.Size && v.MTime == w.MTime && (v.CTime == w.CTime || v.Inode == w.Inode && v.Access != w.Access)
+	return v.Size == w.Size && v.Tag == w.Tag && v.MTime == w.MTime && (v.CTime == w.CTime || v.Inode == w.Inode && v.Access != w.Access)
 }
 
 // VersionOf returns the state of the entry at p, or zero if there is none.
