@@ -4,6 +4,7 @@ package fs
 
 import (
 	"cmp"
+	"path"
 	"slices"
 	"sync"
 	"time"
@@ -97,27 +98,17 @@ func (f *fileSystem) scoutFor(n *node) {
 
 // scout notes a visit to a directory: for the entry with a name or, with "", for its listing.
 func (f *fileSystem) scout(dir *node, name string) {
-	f.mu.Lock()
-	if dir == nil || dir.parent == nil || dir.parent.listing == nil {
-		f.mu.Unlock()
-		return
-	}
-	l, folder, own := dir.parent.listing, dir.parent.path(), dir.name
-	if dir.parent.routes == nil {
-		dir.parent.routes = routesThrough(l)
-	}
-	routes := dir.parent.routes
-	f.mu.Unlock()
-	position, listed := l.Find(own)
-	if !listed || folder == "" || !l.At(position).Type.IsDir() {
-		return
-	}
+	l, routes, folder, own := f.around(dir)
 	s := &f.scouts
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	most := foldersAhead
 	if f.tree.IsFileName(own) {
 		most, s.entered = filesAhead, time.Now()
+	}
+	position, listed := l.Find(own)
+	if !listed || folder == "" || !l.At(position).Type.IsDir() {
+		return
 	}
 	// Whoever lists only folders is to cost no read of an object.
 	enters := time.Since(s.entered) < 5*time.Second
@@ -126,6 +117,19 @@ func (f *fileSystem) scout(dir *node, name string) {
 			f.send(join(folder, l.At(int(at)).Name), name, enters)
 		}
 	}
+}
+
+// around returns the last listing of the folder that holds a directory, its path, and the directory's name.
+func (f *fileSystem) around(dir *node) (l *tree.Listing, routes []*route, folder, own string) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if dir == nil || dir.parent == nil || dir.parent.listing == nil {
+		return new(tree.Listing), nil, "", path.Base(dir.path())
+	}
+	if dir.parent.routes == nil {
+		dir.parent.routes = routesThrough(dir.parent.listing)
+	}
+	return dir.parent.listing, dir.parent.routes, dir.parent.path(), dir.name
 }
 
 // send has a directory prepared, unless too many are already. The caller holds the scouts' lock.

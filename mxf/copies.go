@@ -113,6 +113,9 @@ func (f *File) Header() (*Header, error) {
 	if fault != nil && !isFormatError(fault) {
 		return nil, fault
 	}
+	if f.first.footer != 0 {
+		f.expect(f.runIn+f.first.footer, head.used-f.runIn+firstRead+packRoom) // its copy is about as large
+	}
 	candidates, err := f.laterCopies(fault == nil && f.first.finish() == finished)
 	if err != nil {
 		return nil, err

@@ -3,7 +3,8 @@
 // A file is a run of partitions. Each starts with a partition pack and may hold
 // a copy of the header metadata, index table segments, and a piece of one
 // stream. [Open] reads next to nothing; each method of [File] then reads only
-// what it needs, so that remote storage stays quick.
+// what it needs, so that remote storage stays quick. If the reader has a method
+// Expect(offset, length int64), it is told of ranges before they are read.
 //
 // [File.Plan] turns an [Edit] into a [Plan]: the byte ranges to write in place, or
 // to copy and write into a new file. What the edit does not concern is carried over

@@ -55,11 +55,11 @@ func (f *File) Elements(wanted func(UL) bool) iter.Seq2[KLV, error] {
 			yield(KLV{}, err)
 			return
 		}
-		w := &window{r: f.r, size: f.size}
+		w, forecast := &window{r: f.r, size: f.size}, f.forecast()
 		for i, s := range f.slots {
 			if s.holdsEssence() {
 				for k, err := range packets(w, s.bodyStart(), s.end, wanted) {
-					if (err != nil || wanted(k.Key)) && !yield(k, err) || err != nil {
+					if forecast.saw(k); (err != nil || wanted(k.Key)) && !yield(k, err) || err != nil {
 						return
 					}
 				}

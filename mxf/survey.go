@@ -108,6 +108,9 @@ func (f *File) survey() error {
 
 // confirmSlots reads the packs in f.slots, and fails unless they form a chain that ends in a footer.
 func (f *File) confirmSlots() error {
+	for _, s := range f.slots {
+		f.expect(s.offset, packRoom)
+	}
 	previous, begun := int64(0), map[uint32]bool{0: true}
 	for i := range f.slots {
 		p, err := f.partition(i)

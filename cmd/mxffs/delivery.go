@@ -43,6 +43,7 @@ It exits with 1 if it finds an error; warnings alone leave 0.`,
 			}
 			defer t.Close()
 			meter := newMeter("hashing", true)
+			meter.announces = t.Folder == nil
 			r := archive.Check(t, meter)
 			r.Warnings = append(r.Warnings, archive.LeftOut(t)...)
 			if meter.close(); asJSON {
@@ -59,6 +60,7 @@ It exits with 1 if it finds an error; warnings alone leave 0.`,
 	c.Flags().BoolVar(&asJSON, "json", false, "print the findings as JSON")
 	c.Flags().BoolVar(&listRules, "rules", false, "list the rules, and check nothing")
 	flags.reading(c)
+	flags.reaching(c)
 	return c
 }
 

@@ -13,6 +13,7 @@ import (
 
 	"github.com/mxffs/mxffs/internal/archive"
 	"github.com/mxffs/mxffs/internal/history"
+	"github.com/mxffs/mxffs/internal/source/remote"
 )
 
 func diffCommand() *cobra.Command {
@@ -24,7 +25,7 @@ func diffCommand() *cobra.Command {
 PATH is a source folder, an MXF file, or either inside a mount.
 
 Given two MXF files, it compares their documents, and exits with 1 if those differ.
-It does not compare picture and sound. Either may be in a mount or in an archive.`,
+It does not compare picture and sound. Either may be in a mount, an archive or a bucket.`,
 		Example: `  mxffs diff delivery/
   mxffs diff mnt/reel1.mxf 12
   mxffs diff v1/dovi.mxf v2/dovi.mxf`,
@@ -42,7 +43,7 @@ It does not compare picture and sound. Either may be in a mount or in an archive
 			} else if n, notNumber := strconv.ParseInt(args[1], 10, 64); notNumber == nil {
 				err = diffChange(d, args[0], &n)
 			} else {
-				note, err = diffFiles(d, args[0], args[1])
+				note, err = diffFiles(d, &flags, args[0], args[1])
 			}
 			if err := out.Flush(); err != nil {
 				return err
@@ -54,6 +55,8 @@ It does not compare picture and sound. Either may be in a mount or in an archive
 		}),
 	}
 	flags.reading(c)
+	flags.reaching(c)
+	c.Flags().BoolVar(&flags.All, "all", false, "also compare the documents that take a pass over the media, such as captions")
 	return c
 }
 
@@ -81,9 +84,20 @@ func diffChange(d *archive.Diff, given string, number *int64) error {
 	return reportFaults(faults)
 }
 
-func diffFiles(d *archive.Diff, a, b string) (note string, err error) {
+func diffFiles(d *archive.Diff, flags *treeFlags, a, b string) (note string, err error) {
 	var files [2]archive.Named
 	for i, given := range []string{a, b} {
+		if remote.IsAddress(given) {
+			t, err := flags.open(given)
+			if err != nil {
+				return "", err
+			}
+			defer t.Close()
+			if files[i] = (archive.Named{In: t.Source, Local: t.Only, Name: t.Name()}); t.Only == "" {
+				return "", misuse{fmt.Errorf("%s is %w", t.Name(), archive.ErrNoFile)}
+			}
+			continue
+		}
 		local, mountpoint, err := sourcePath(given)
 		if err != nil {
 			return "", err

@@ -100,6 +100,8 @@ type meter struct {
 	mu    sync.Mutex
 	bar   *progressbar.ProgressBar
 	total int64
+
+	announces bool // how many bytes have been found, also without a terminal, since they cost money
 }
 
 func newMeter(what string, inBytes bool) *meter {
@@ -112,6 +114,9 @@ func newMeter(what string, inBytes bool) *meter {
 }
 
 func (m *meter) Found(n int64) {
+	if m.announces {
+		complain("this downloads %d bytes (%.1f GB)", n, float64(n)/1e9)
+	}
 	if m.bar != nil {
 		m.mu.Lock()
 		defer m.mu.Unlock()

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io"
 	"io/fs"
-	"maps"
 	"path"
 	"slices"
 	"strings"
@@ -53,6 +52,7 @@ type hashResult struct {
 
 // Check examines every MXF file and package in the source, which may be an
 // archive. It trusts no cache, and counts the bytes that it hashes to meter.
+// Those of a remote source are found all at once, before any is read.
 func Check(t *tree.Tree, meter report.Meter) Report {
 	a := &audit{Tree: t, meter: meter, hashes: map[string]hashResult{}, missed: map[string]bool{}}
 	a.found.Errors, a.found.Warnings = []rules.Finding{}, []rules.Finding{}
@@ -63,14 +63,11 @@ func Check(t *tree.Tree, meter report.Meter) Report {
 	}
 	a.found.Files, a.found.Packages = len(a.files), len(a.packages)
 	wanted := a.wantedHashes()
-	_ = source.InParallel(len(wanted)+len(a.files), func(i int) error { // each notes its own faults
-		if i < len(wanted) {
-			_, _ = a.hash(wanted[i])
-		} else {
-			a.checkFile(a.files[i-len(wanted)])
-		}
-		return nil
-	})
+	if t.Folder == nil {
+		a.streamAll(wanted)
+	} else {
+		a.readAll(wanted)
+	}
 	for _, pkg := range a.packages {
 		a.checkPackage(pkg)
 	}
@@ -152,7 +149,7 @@ func (a *audit) lacksMedia(p string) bool {
 // isBare reports whether checkArchived will say that p lacks its media.
 func (a *audit) isBare(p string) bool { return a.lacksMedia(p) && slices.Contains(a.archived, p) }
 
-func (a *audit) wantedHashes() []string {
+func (a *audit) wantedHashes() map[string]int64 {
 	sizes := map[string]int64{}
 	for _, pkg := range a.packages {
 		for _, name := range pkg.Assets() {
@@ -164,11 +161,22 @@ func (a *audit) wantedHashes() []string {
 	if a.Only != "" && a.Catalog.Holders(a.Only) != nil {
 		sizes[a.Only] = a.size(a.Only)
 	}
+	return sizes
+}
+
+func (a *audit) readAll(sizes map[string]int64) {
 	for _, size := range sizes {
 		a.meter.Found(size)
 	}
-	// The largest first, so that the workers finish together.
-	return slices.SortedFunc(maps.Keys(sizes), func(x, y string) int { return int(sizes[y] - sizes[x]) })
+	wanted := largestFirst(sizes)
+	_ = source.InParallel(len(wanted)+len(a.files), func(i int) error { // each notes its own faults
+		if i < len(wanted) {
+			_, _ = a.hash(wanted[i])
+		} else {
+			a.checkFile(a.files[i-len(wanted)])
+		}
+		return nil
+	})
 }
 
 func (a *audit) open(p string) (source.File, int64, error) {
@@ -201,14 +209,19 @@ func (a *audit) checkFile(p string) {
 		return
 	}
 	defer file.Close()
-	findings, err := rules.CheckFile(parsed.Open(file, size))
-	if err != nil {
+	if err := a.checkStored(p, parsed.Open(file, size)); err != nil {
 		a.fail(p, err)
 	}
+}
+
+// checkStored notes a file's findings, and returns a failure to read it.
+func (a *audit) checkStored(p string, stored *parsed.File) error {
+	findings, err := rules.CheckFile(stored)
 	for _, f := range findings {
 		f.File = p
 		a.add(f)
 	}
+	return err
 }
 
 func (a *audit) checkPackage(pkg catalog.Holder) {

@@ -45,7 +45,10 @@ const (
 )
 
 // Named is an MXF file, or its directory in an archive or a mount, and what the diff calls it.
-type Named struct{ Local, Name string }
+type Named struct {
+	Local, Name string
+	In          source.Source // if not nil, Local is a file in this
+}
 
 // Files compares two MXF files. It only samples their media.
 func (d *Diff) Files(a, b Named) (Outcome, error) {

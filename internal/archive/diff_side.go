@@ -54,6 +54,9 @@ func (s side) loss() error {
 
 // open returns the side for a file or a directory, and what to close after it.
 func (d *Diff) open(n Named) (side, io.Closer, error) {
+	if n.In != nil {
+		return d.openFile(n.In, n.Local, n.Name)
+	}
 	folder, only, err := source.Locate(n.Local)
 	if err != nil {
 		return side{}, nil, err
@@ -67,14 +70,18 @@ func (d *Diff) open(n Named) (side, io.Closer, error) {
 		return side{n.Name, inFolder{folder, filepath.Base(n.Local), document.InventoryIn(info)}}, folder, nil
 	}
 	defer folder.Close()
-	file, info, err := source.FS{Source: folder, Dir: "."}.OpenFile(only)
+	return d.openFile(folder, only, n.Name)
+}
+
+func (d *Diff) openFile(in source.Source, p, name string) (side, io.Closer, error) {
+	file, info, err := source.FS{Source: in, Dir: "."}.OpenFile(p)
 	if err != nil {
 		return side{}, nil, err
 	}
-	s := d.parse(n.Name, history.Content{From: file, Size: info.Size})
+	s := d.parse(name, history.Content{From: file, Size: info.Size})
 	if s.documents.(inFile).Stored.MXF == nil {
 		file.Close()
-		return side{}, nil, fmt.Errorf("%s: %w", n.Name, s.unread())
+		return side{}, nil, fmt.Errorf("%s: %w", name, s.unread())
 	}
 	return s, file, nil
 }

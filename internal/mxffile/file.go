@@ -103,6 +103,9 @@ func (f *File) parse() *parsed.File {
 		return stored
 	}
 	f.opened, f.racing = opened, !f.isCurrent(info.Version())
+	if info.Tag != "" { // which is proof enough
+		return parsed.Open(opened, info.Size)
+	}
 	r := &recorder{from: opened, into: &f.witness}
 	defer func() { r.into = nil }()
 	if f.pending != nil && f.pending.log.HasPatches() {

@@ -58,7 +58,7 @@ func (f *File) Stat(id document.ID) (s Stat, err error) {
 		f.describeMedia(&s)
 	case id.IsDir():
 		if !f.docs().Has(id) {
-			return s, fs.ErrNotExist
+			return s, f.absence(id, fs.ErrNotExist)
 		}
 		if id.IsNumerous() {
 			s.Frames = f.parsed.Stored.Facts.Duration
@@ -66,7 +66,7 @@ func (f *File) Stat(id document.ID) (s Stat, err error) {
 	default:
 		c, err := f.docs().Find(id)
 		if err != nil {
-			return s, err
+			return s, f.absence(id, err)
 		}
 		stored := f.parsed.Stored.MXF
 		f.describe(&s, id, &c)
@@ -109,8 +109,8 @@ func (f *File) List(dir document.ID) (l document.Listing, err error) {
 		if !dir.IsDir() || !f.docs().Has(dir) {
 			return fs.ErrNotExist
 		}
-		l = f.docs().List(dir)
-		return nil
+		l, err = f.vouch(dir, f.docs().List(dir))
+		return err
 	})
 	return l, err
 }

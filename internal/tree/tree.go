@@ -62,7 +62,12 @@ func newTree(s source.Source, only string, o Options) *Tree {
 }
 
 // Name returns where the folder or file shown is.
-func (t *Tree) Name() string { return filepath.Join(t.Source.Name(), t.Only) }
+func (t *Tree) Name() string {
+	if t.Folder == nil {
+		return strings.TrimSuffix(t.Source.Name()+"/"+t.Only, "/")
+	}
+	return filepath.Join(t.Source.Name(), t.Only)
+}
 
 // Contains reports whether a local path, which need not exist, is the source folder or lies in it.
 func (t *Tree) Contains(local string) bool {
