@@ -37,6 +37,7 @@ func (s skip) Error() string { return string(s) }
 type timings struct {
 	runs []time.Duration
 	err  error
+	cost string // of the last
 }
 
 func median[T cmp.Ordered](values []T) T { return slices.Sorted(slices.Values(values))[len(values)/2] }
@@ -73,7 +74,7 @@ func (b *bench) time(label string, s side, into *timings) {
 	var elapsed time.Duration
 	into.err = b.try(func(t *trial) {
 		s(t)
-		if elapsed = t.elapsed; elapsed == 0 {
+		if elapsed, into.cost = t.elapsed, t.cost; elapsed == 0 {
 			t.check(errors.New("nothing was timed"))
 		}
 	})

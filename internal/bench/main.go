@@ -51,7 +51,7 @@ func parseFlags(args []string) (options, error) {
 // run prints the report to out as it goes. A missed limit is a result; only work that failed is an error.
 func run(ctx context.Context, o options, out, progress io.Writer) (err error) {
 	size := scaled(o.scale)
-	rows := slices.Concat(readingRows(size), editingRows(size, o.large), mediaRows(size))
+	rows := slices.Concat(readingRows(size), editingRows(size, o.large), mediaRows(size), []row{bucketRow(max(2, size.files/2))})
 	rows = slices.DeleteFunc(rows, func(r row) bool { return !o.only.MatchString(r.work) })
 	var loads []load
 	if o.growth {
@@ -96,7 +96,8 @@ func main() {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(2)
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGPIPE)
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // a closed output is not to leave mounts behind
+	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP)
 	err = run(ctx, o, os.Stdout, os.Stderr)
 	if stop(); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)

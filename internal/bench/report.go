@@ -45,10 +45,11 @@ func byteSize(n int64) string {
 }
 
 func (t timings) String() string {
-	if len(t.runs) == 1 {
-		return seconds(t.runs[0])
+	text := seconds(median(t.runs))
+	if len(t.runs) > 1 {
+		text += fmt.Sprintf(" (%s to %s)", seconds(slices.Min(t.runs)), seconds(slices.Max(t.runs)))
 	}
-	return fmt.Sprintf("%s (%s to %s)", seconds(median(t.runs)), seconds(slices.Min(t.runs)), seconds(slices.Max(t.runs)))
+	return strings.TrimSuffix(text+"; "+t.cost, "; ")
 }
 
 // fact returns the rest of the first line of a file that starts so, or "".

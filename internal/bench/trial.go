@@ -23,6 +23,8 @@ type trial struct {
 	mounted bool
 	elapsed time.Duration
 	err     error
+	env     []string // for its programs
+	cost    string   // of its work, other than time
 }
 
 // mnt is the mount point, in the trial's folder. Programs run in that folder.
@@ -77,6 +79,7 @@ func (t *trial) execute(ctx context.Context, limit time.Duration, program string
 	cmd := exec.CommandContext(ctx, program, args...)
 	cmd.Dir, cmd.Stdout, cmd.Stderr = t.dir, &out, &messages
 	cmd.Env = append(os.Environ(), "XDG_CACHE_HOME="+t.path("cache"), "XDG_STATE_HOME="+t.path("state"), "LC_ALL=C", "RIPGREP_CONFIG_PATH=")
+	cmd.Env = append(cmd.Env, t.env...)
 	cmd.SysProcAttr, cmd.WaitDelay = &syscall.SysProcAttr{Setpgid: true}, 5*time.Second
 	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
 	if err := cmd.Run(); err != nil {

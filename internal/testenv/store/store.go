@@ -89,6 +89,13 @@ func (s *Store) Put(key string, data []byte) {
 	}
 }
 
+// Copy stores an object under another key too.
+func (s *Store) Copy(from, to string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.objects[to] = s.objects[from]
+}
+
 // PutFolder stores a folder's files under a prefix.
 func (s *Store) PutFolder(prefix, dir string) error {
 	return fs.WalkDir(os.DirFS(dir), ".", func(p string, e fs.DirEntry, err error) error {
