@@ -99,11 +99,15 @@ func (f *fileSystem) Open(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenOut)
 	if flags&os.O_TRUNC != 0 {
 		f.emptied(o.node)
 	}
-	if !o.writes && !f.suits(h, o) && !o.isLast {
+	suits := o.writes || f.suits(h, o)
+	if !suits && !o.isLast {
 		opened.Close()
 		return f.refer(o)
 	}
-	f.hand(h, o.class, out)
+	// A frame's node has the pages of one version, and no writer.
+	if f.hand(h, o.class, out); suits && !o.writes && o.class == tree.Frame && !o.isOwn && f.direct {
+		out.OpenFlags = fuse.FOPEN_KEEP_CACHE | fuse.FOPEN_NOFLUSH
+	}
 	return fuse.OK
 }
 

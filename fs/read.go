@@ -100,7 +100,9 @@ func (f *fileSystem) readOpen(h *handle, cancel <-chan struct{}, in *fuse.ReadIn
 	if isForCache(in) && !f.mayFillPages(h) {
 		return nil, f.status(h.path, report.ErrStale)
 	}
-	h.begun.Store(true)
+	if h.begun.Store(true); in.Offset == 0 && isForCache(in) {
+		f.missed(h.node)
+	}
 	file, rigour := h.File(), source.Always
 	if file != nil {
 		if info, err := source.Describe(file); err == nil {

@@ -38,11 +38,14 @@ func editingRows(s sizes, large bool) []row {
 		rows = append(rows, row{save(10 * s.pictures), saveHeader(10 * s.pictures), []peer{{"mxffs, a tenth of the size", sameTime, nil, saveHeader(s.pictures)}}})
 	}
 	middle := s.frames / 2
+	const everyFrame = `ls | xargs sed -i "$2"`
+	all := framesRow("`sed -i` every frame and sync", 3, s.frames, everyFrame, func(int) bool { return true })
+	all.peers = append(all.peers, editOnFloor(s.frames, everyFrame))
 	return append(rows,
 		row{"Save it in a package and reseal (old and new hash)", reseal(s.pictures), []peer{{"`openssl sha1`", 1.3, []string{"openssl"}, opensslHash(s.pictures)}}},
 		// The extension of an unwrapped frame depends on asdcplib's version; a pattern would have the shell list the folder.
 		framesRow("Edit one frame of the long track and sync", 0.15, s.frames, fmt.Sprintf(`sed -i "$2" %06d"$3"`, middle), func(n int) bool { return n == middle }),
-		framesRow("`sed -i` every frame and sync", 4, s.frames, `ls | xargs sed -i "$2"`, func(int) bool { return true }),
+		all,
 		importRow(s.frames))
 }
 

@@ -17,8 +17,8 @@ func mediaRows(s sizes) []row {
 	}
 	return []row{
 		{"Read media with passthrough (`--media`, as root)", readMedia(s.pictures, true, "--media"), []peer{{"reading the cached file", 1.15, nil, plain}}},
-		{"Read media without passthrough (`--media -o no_passthrough`)", readMedia(s.pictures, false, "--media", "-o", "no_passthrough"), []peer{{"reading the cached file", 2, nil, plain}}},
-		{"Read media by name, in a mount without `--media`", readMedia(s.pictures, false), []peer{{"reading the cached file", 2, nil, plain}}},
+		{"Read media without passthrough (`--media -o no_passthrough`)", readMedia(s.pictures, false, "--media", "-o", "no_passthrough"), []peer{{"reading the cached file", 4, nil, plain}, mediaOnFloor(s.pictures, true)}},
+		{"Read media by name, in a mount without `--media`", readMedia(s.pictures, false), []peer{{"reading the cached file", 4, nil, plain}, mediaOnFloor(s.pictures, false)}},
 	}
 }
 

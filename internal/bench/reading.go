@@ -45,9 +45,9 @@ func (p pass) onMount(frames int, dir string, flags ...string) side {
 }
 
 // againOnMount times the second pass in a mount.
-func (p pass) againOnMount(frames int, dir string) side {
+func (p pass) againOnMount(frames int, dir string, flags ...string) side {
 	return func(t *trial) {
-		t.mount(t.longTrack(frames))
+		t.mount(t.longTrack(frames), flags...)
 		p.run(t, dir)
 		p.time(t, dir)
 	}
@@ -128,12 +128,15 @@ func readingRows(s sizes) []row {
 	return []row{
 		// A search of the whole mount also reads the packing lists, for which we hash the file.
 		{"Mount, then `grep -r` the long track", grep.onMount(n, mnt), []peer{
-			{"`as-02-unwrap`, then grep", 0.5, needsUnwrap, grep.afterUnwrap(n)}, plainGrep(2.5),
+			{"`as-02-unwrap`, then grep", 0.4, needsUnwrap, grep.afterUnwrap(n)}, plainGrep(2.5), onFloor(n, false, false, "grep", "-r"),
 		}},
 		{"Second `grep -r`", grep.againOnMount(n, mnt), []peer{plainGrep(1.1)}},
 		{"Mount, then `grep -r` its `frames/` alone", grep.onMount(n, mountedFrames), []peer{plainGrep(0)}},
-		{"Mount with `--rw`, then `grep -r`", grep.onMount(n, mnt, "--rw"), []peer{plainGrep(0)}},
-		{"Mount, then ripgrep", rg.onMount(n, mnt), []peer{{"ripgrep on cached plain files", 0, []string{"rg"}, rg.onPlain(n)}}},
+		{"Mount with `--rw`, then `grep -r`", grep.onMount(n, mnt, "--rw"), []peer{plainGrep(5), onFloor(n, true, false, "grep", "-r")}},
+		{"Second `grep -r` with `--rw`", grep.againOnMount(n, mnt, "--rw"), []peer{plainGrep(3), onFloor(n, true, true, "grep", "-r")}},
+		{"Mount with `--media`, then `grep -r` the frames", grep.onMount(n, mountedFrames, "--media"), []peer{plainGrep(5), onFloor(n, true, false, "grep", "-r")}},
+		{"Second `grep -r` with `--media`", grep.againOnMount(n, mountedFrames, "--media"), []peer{plainGrep(3), onFloor(n, true, true, "grep", "-r")}},
+		{"Mount, then ripgrep", rg.onMount(n, mnt), []peer{{"ripgrep on cached plain files", 2.5, []string{"rg"}, rg.onPlain(n)}, onFloor(n, false, false, "rg", "--no-ignore")}},
 		{"Mount, then `ls -l` the frames", list.onMount(n, mountedFrames), []peer{{"`ls -l` of cached plain files", 0, nil, list.onPlain(n)}}},
 		{"Mount, then `rsync -a` the frames", first.onMount(n, mountedFrames), []peer{{"the same from plain files", 0, needsRsync, first.onPlain(n)}}},
 		{"Second `rsync -a`", second.againOnMount(n, mountedFrames), plainSecond},
@@ -164,7 +167,7 @@ func headersRow(files int) row {
 		t.timed(func() { out = t.shell(`mediainfo "$1"/*.mxf`, source) })
 		t.expectIn(out, ": MXF\n", files)
 	}
-	return row{fmt.Sprintf("Mount, then read `header.xml` of %s files", grouped(files)), ours, []peer{{"`mediainfo` on them", 0.25, []string{"mediainfo"}, mediainfo}}}
+	return row{fmt.Sprintf("Mount, then read `header.xml` of %s files", grouped(files)), ours, []peer{{"`mediainfo` on them", 0.2, []string{"mediainfo"}, mediainfo}}}
 }
 
 func exportRow(frames int) row {

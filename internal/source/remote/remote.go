@@ -8,6 +8,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path"
@@ -277,6 +278,9 @@ func (f file) ReadAt(p []byte, offset int64) (int, error) {
 	n, err := f.object.ReadAt(p, offset)
 	if errors.Is(err, errReplaced) {
 		f.in.Doubt()
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = &fs.PathError{Op: "read", Path: path.Base(f.key), Err: err}
 	}
 	return n, err
 }
