@@ -25,7 +25,7 @@ func TestOnlyFramesThatTheKernelHasMetArePushed(t *testing.T) {
 	f := &fileSystem{watched: map[*node]*track{dir: pushes}}
 	listUpTo := func(end int) {
 		for i := len(dir.children); i < end; i++ {
-			dir.attach(&node{position: int32(i)}, l.At(i).Name)
+			dir.attach(&node{id: uint64(2 + i), position: int32(i), class: tree.Frame}, l.At(i).Name)
 		}
 	}
 	missOften := func(at int, want ...int) {

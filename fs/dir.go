@@ -68,7 +68,7 @@ func (f *fileSystem) listing(cancel <-chan struct{}, in *fuse.ReadIn) (*node, st
 var dots = [...]string{".", ".."}
 
 // readDir calls add for the entries from an offset on, until it reports that the buffer is full.
-func (f *fileSystem) readDir(cancel <-chan struct{}, in *fuse.ReadIn, add func(dir *node, p string, position int, e fuse.DirEntry, costly bool) bool) fuse.Status {
+func (f *fileSystem) readDir(cancel <-chan struct{}, in *fuse.ReadIn, add func(dir *node, l *tree.Listing, p string, position int, e fuse.DirEntry, costly bool) bool) fuse.Status {
 	dir, p, l, err := f.listing(cancel, in)
 	if err != nil {
 		return f.status(p, err)
@@ -82,7 +82,7 @@ func (f *fileSystem) readDir(cancel <-chan struct{}, in *fuse.ReadIn, add func(d
 			e = l.At(position)
 			out.Name, out.Mode, out.Ino = e.Name, typeBits(e.Type), e.Inode
 		}
-		if !add(dir, p, position, out, e.Costly) {
+		if !add(dir, l, p, position, out, e.Costly) {
 			break
 		}
 	}
@@ -90,11 +90,13 @@ func (f *fileSystem) readDir(cancel <-chan struct{}, in *fuse.ReadIn, add func(d
 }
 
 func (f *fileSystem) ReadDir(cancel <-chan struct{}, in *fuse.ReadIn, out *fuse.DirEntryList) fuse.Status {
-	return f.readDir(cancel, in, func(_ *node, _ string, _ int, e fuse.DirEntry, _ bool) bool { return out.AddDirEntry(e) })
+	return f.readDir(cancel, in, func(_ *node, _ *tree.Listing, _ string, _ int, e fuse.DirEntry, _ bool) bool {
+		return out.AddDirEntry(e)
+	})
 }
 
 func (f *fileSystem) ReadDirPlus(cancel <-chan struct{}, in *fuse.ReadIn, out *fuse.DirEntryList) fuse.Status {
-	return f.readDir(cancel, in, func(dir *node, p string, position int, e fuse.DirEntry, costly bool) bool {
+	return f.readDir(cancel, in, func(dir *node, l *tree.Listing, p string, position int, e fuse.DirEntry, costly bool) bool {
 		entry := out.AddDirLookupEntry(e)
 		if entry == nil || costly || p == "" {
 			return entry != nil
@@ -102,7 +104,7 @@ func (f *fileSystem) ReadDirPlus(cancel <-chan struct{}, in *fuse.ReadIn, out *f
 		// An entry without attributes is looked up when it is wanted, and fails then if it has to.
 		a, err := f.statPath(cancel, join(p, e.Name))
 		if err == nil {
-			f.introduce(dir, e.Name, position, &a, nil, entry)
+			f.list(dir, l, position, e.Name, &a, entry)
 		}
 		return !errors.Is(err, syscall.EINTR)
 	})
@@ -155,7 +157,7 @@ func (f *fileSystem) remove(in *fuse.InHeader, name string, do func(string, vfs.
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	dir.children[name].detach(true)
+	f.withName(dir, name).detach(true)
 	return fuse.OK
 }
 
@@ -192,6 +194,7 @@ func (f *fileSystem) Rename(_ <-chan struct{}, in *fuse.RenameIn, oldName, newNa
 	defer f.mu.Unlock()
 	if n := oldDir.children[oldName]; n != nil {
 		n.detach(false)
+		f.withName(newDir, newName).detach(true)
 		newDir.attach(n, newName)
 		if n.class == tree.Frame {
 			// It has the attributes of a frame cached for long, and is another file now.

@@ -77,6 +77,7 @@ type fileSystem struct {
 	handles map[uint64]*handle
 	lastID  uint64
 	watched map[*node]*track
+	shelves []*shelf          // in order of their IDs
 	retries map[uint32]*retry // by thread
 	rootWas fuse.Attr
 }

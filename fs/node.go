@@ -4,6 +4,7 @@ package fs
 
 import (
 	iofs "io/fs"
+	"slices"
 	"syscall"
 	"time"
 
@@ -90,9 +91,9 @@ func (n *node) attach(child *node, name string) {
 }
 
 func (f *fileSystem) node(id uint64) (*node, string) {
-	f.mu.RLock()
-	defer f.mu.RUnlock()
-	n := f.nodes[id]
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	n := f.withID(id)
 	return n, n.path()
 }
 
@@ -109,7 +110,7 @@ func (f *fileSystem) child(dir uint64, name string) (*node, string, fuse.Status)
 func (f *fileSystem) introduce(dir *node, name string, position int, a *tree.Attr, r *retry, out *fuse.EntryOut) *node {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	n, alone := dir.children[name], r != nil && r.alone && a.Mode.IsRegular()
+	n, alone := f.withName(dir, name), r != nil && r.alone && a.Mode.IsRegular()
 	// Where a file's status proves nothing, neither do the pages that were read from it.
 	if n == nil || n.taken || alone || !n.is(a) || f.noOpen && n.pin != nil && n.pin.IsSampled() {
 		was := n
@@ -143,6 +144,31 @@ func (f *fileSystem) introduce(dir *node, name string, position int, a *tree.Att
 	return n
 }
 
+// list is introduce for an entry of a listing.
+func (f *fileSystem) list(dir *node, l *tree.Listing, position int, name string, a *tree.Attr, out *fuse.EntryOut) {
+	f.mu.Lock()
+	if out.NodeId = f.shelve(dir, l, position, name, a); out.NodeId == 0 {
+		f.mu.Unlock()
+		f.introduce(dir, name, position, a, nil, out)
+		return
+	}
+	defer f.mu.Unlock()
+	life := f.trust(f.watched[dir])
+	fill(&out.Attr, a)
+	out.SetAttrTimeout(life)
+	out.SetEntryTimeout(life)
+}
+
+// trust returns how long the kernel may trust a frame of a track. The caller holds the lock, for writing.
+func (f *fileSystem) trust(t *track) time.Duration {
+	if f.remote == nil {
+		return 24 * time.Hour
+	}
+	const life = 5 * time.Minute // each look is a request, so an idle mount soon makes none
+	t.until = time.Now().Add(life + time.Second)
+	return life
+}
+
 // timeout returns how long the kernel may trust a node's attributes. The caller holds the lock, for writing.
 func (f *fileSystem) timeout(n *node, a *tree.Attr) time.Duration {
 	isFrame := a.Class == tree.Frame && n.stamp != 0
@@ -151,11 +177,7 @@ func (f *fileSystem) timeout(n *node, a *tree.Attr) time.Duration {
 	}
 	// A frame of another epoch than the watch knows would be missed by it.
 	if t := f.watched[n.parent]; isFrame && t != nil {
-		life := 24 * time.Hour
-		if f.remote != nil {
-			life = 5 * time.Minute // each look is a request, so an idle mount soon makes none
-		}
-		if t.until = time.Now().Add(life + time.Second); t.epoch == a.Epoch {
+		if life := f.trust(t); t.epoch == a.Epoch {
 			n.expires = 0
 			return life
 		}
@@ -167,6 +189,9 @@ func (f *fileSystem) timeout(n *node, a *tree.Attr) time.Duration {
 func (f *fileSystem) Forget(id, count uint64) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	if s, position := f.shelved(id); s != nil {
+		s.slots[position].lookups -= uint32(min(count, uint64(s.slots[position].lookups)))
+	}
 	n := f.nodes[id]
 	if n == nil || id == fuse.FUSE_ROOT_ID {
 		return
@@ -174,7 +199,10 @@ func (f *fileSystem) Forget(id, count uint64) {
 	if n.lookups -= min(count, n.lookups); n.lookups == 0 {
 		n.detach(true)
 		delete(f.nodes, id)
-		delete(f.watched, n)
+		if f.watched[n] != nil {
+			delete(f.watched, n)
+			f.shelves = slices.DeleteFunc(f.shelves, func(s *shelf) bool { return s.dir == n })
+		}
 	}
 }
 

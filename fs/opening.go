@@ -44,7 +44,7 @@ func writes(flags uint32) bool { return flags&syscall.O_ACCMODE != uint32(os.O_R
 func (f *fileSystem) begin(in *fuse.InHeader, writes bool) *opening {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	n, r := f.nodes[in.NodeId], f.retries[in.Pid]
+	n, r := f.withID(in.NodeId), f.retries[in.Pid]
 	o := &opening{thread: in.Pid, node: n, path: n.path(), writes: writes, isLast: !repeatsOpens}
 	if n == nil {
 		return o

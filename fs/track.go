@@ -6,12 +6,14 @@ import (
 	"sync"
 	"time"
 
+	"github.com/mxffs/mxffs/internal/mxffile"
 	"github.com/mxffs/mxffs/internal/tree"
 )
 
 // A track is a directory whose many frames the kernel caches for good.
 type track struct {
-	epoch uint64    // guarded by the lock on nodes, as are the next two
+	epoch uint64 // guarded by the lock on nodes, as are the next three
+	shelf *shelf
 	until time.Time // when the kernel stops trusting the last frame that it was told of
 	moved bool      // at the last look
 
@@ -58,7 +60,7 @@ func (f *fileSystem) missed(n *node) {
 				continue
 			}
 			// ripgrep reads while it still lists, and the kernel takes no content for a frame that it has not met.
-			if last := l.At(min((b+1)*block, l.Len()) - 1); f.known(dir, last.Name) == nil {
+			if id, _ := f.frameAt(dir, l, min((b+1)*block, l.Len())-1); id == 0 {
 				break
 			}
 			t.pushed[b], t.queue = true, append(t.queue, b)
@@ -72,9 +74,24 @@ func (f *fileSystem) missed(n *node) {
 
 // known returns the node of a name in a directory, or nil if the kernel has not met it.
 func (f *fileSystem) known(dir *node, name string) *node {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.withName(dir, name)
+}
+
+// frameAt returns the ID and the version of a listing's frame, or zero if the kernel has not met it or a writer has it.
+func (f *fileSystem) frameAt(dir *node, l *tree.Listing, position int) (uint64, mxffile.Stamp) {
 	f.mu.RLock()
 	defer f.mu.RUnlock()
-	return dir.children[name]
+	if t := f.watched[dir]; t != nil {
+		if s := t.shelf.slotOf(l, position); s != nil && s.lookups > 0 {
+			return t.shelf.firstID + uint64(position), s.stamp
+		}
+	}
+	if n := dir.children[l.At(position).Name]; n != nil && !n.taken && n.class == tree.Frame {
+		return n.id, n.stamp
+	}
+	return 0, 0
 }
 
 func (t *track) next() (int, bool) {
@@ -99,15 +116,14 @@ func (f *fileSystem) push(dir *node, t *track, l *tree.Listing) {
 func (f *fileSystem) pushBlock(dir *node, l *tree.Listing, b int, buffer []byte) {
 	_, p := f.node(dir.id)
 	for i := b * block; i < min((b+1)*block, l.Len()) && p != ""; i++ {
-		name := l.At(i).Name
-		n := f.known(dir, name)
-		if n == nil {
+		id, stamp := f.frameAt(dir, l, i)
+		if stamp == 0 {
 			continue
 		}
-		size, err := f.tree.ReadStamped(join(p, name), n.stamp, buffer, 0)
+		size, err := f.tree.ReadStamped(join(p, l.At(i).Name), stamp, buffer, 0)
 		if err != nil || size == len(buffer) {
 			return
 		}
-		f.server.InodeNotifyStoreCache(n.id, 0, buffer[:size])
+		f.server.InodeNotifyStoreCache(id, 0, buffer[:size])
 	}
 }

@@ -71,7 +71,7 @@ func (f *fileSystem) look(dir *node, t *track) {
 		return
 	}
 	t.epoch, t.moved = epoch, moved
-	ids, open := make([]uint64, 0, len(dir.children)), []string(nil)
+	ids, open := t.shelf.ids(), []string(nil)
 	for name, n := range dir.children {
 		if ids = append(ids, n.id); len(n.open) > 0 {
 			open = append(open, name)

@@ -28,15 +28,14 @@ type floor struct {
 	size   uint64 // of that
 	opens  bool   // the kernel has to open each file, as passthrough and saving need
 
-	pushed  atomic.Uint64 // frames
-	created atomic.Uint64
+	listed, pushed atomic.Uint64 // frames
+	created        atomic.Uint64
 }
 
 // Its node IDs. Files that are created come after the frames.
 const (
 	mediaNode = 2
 	frameNode = 3 // the first
-	pushAhead = 4096
 )
 
 const floorName = "a file system that does nothing"
@@ -114,6 +113,7 @@ func (f *floor) ReadDirPlus(_ <-chan struct{}, in *fuse.ReadIn, out *fuse.DirEnt
 		entry := out.AddDirLookupEntry(e)
 		if entry != nil {
 			f.introduce(e.Ino, entry)
+			f.listed.Store(max(f.listed.Load(), e.Off))
 		}
 		return entry != nil
 	})
@@ -129,18 +129,23 @@ func (f *floor) Open(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenOut) fuse
 	return fuse.OK
 }
 
-// Read pushes the next frames into the page cache.
+// push puts every frame that has been listed into the page cache, from the first read on.
+func (f *floor) push() {
+	listed := f.listed.Load()
+	if from := f.pushed.Swap(listed); from < listed {
+		go func() {
+			for n := from; n < listed; n++ {
+				f.server.InodeNotifyStoreCache(frameNode+n, 0, f.frame)
+			}
+		}()
+	}
+}
+
 func (f *floor) Read(_ <-chan struct{}, in *fuse.ReadIn, _ []byte) (fuse.ReadResult, fuse.Status) {
 	if in.NodeId == mediaNode {
 		return fuse.ReadResultFd(f.media.Fd(), int64(in.Offset), int(min(uint64(in.Size), f.size-min(in.Offset, f.size)))), fuse.OK
 	}
-	if n, pushed := in.NodeId-frameNode, f.pushed.Load(); n >= pushed && f.pushed.CompareAndSwap(pushed, n+pushAhead) {
-		go func() {
-			for next := n + 1; next < min(n+pushAhead, f.frames); next++ {
-				f.server.InodeNotifyStoreCache(frameNode+next, 0, f.frame)
-			}
-		}()
-	}
+	f.push()
 	return fuse.ReadResultData(f.frame[min(in.Offset, uint64(len(f.frame))):]), fuse.OK
 }
 

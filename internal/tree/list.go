@@ -1,6 +1,7 @@
 package tree
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"path"
@@ -42,6 +43,20 @@ func (l *Listing) At(i int) Entry {
 		return Entry{Name: document.FrameName(l.Frames[i]), Inode: l.frameBase + uint64(l.Frames[i])}
 	}
 	return l.Entries[i-len(l.Frames)]
+}
+
+// Find returns the position of an entry that is no frame.
+func (l *Listing) Find(name string) (int, bool) {
+	i, found := slices.BinarySearchFunc(l.Entries, name, func(e Entry, name string) int { return strings.Compare(e.Name, name) })
+	return len(l.Frames) + i, found
+}
+
+// FindFrame returns the position of a frame. Longer names have higher numbers.
+func (l *Listing) FindFrame(name string) (int, bool) {
+	return slices.BinarySearchFunc(l.Frames, name, func(n uint32, name string) int {
+		own := document.FrameName(n)
+		return cmp.Or(len(own)-len(name), strings.Compare(own, name))
+	})
 }
 
 // NewListing returns the listing of an empty directory.

@@ -3,7 +3,6 @@ package tree
 import (
 	"path"
 	"slices"
-	"strings"
 
 	"github.com/mxffs/mxffs/internal/mxffile"
 	"github.com/mxffs/mxffs/internal/source"
@@ -11,12 +10,6 @@ import (
 
 // IsFileName reports whether a directory with a name may show an MXF file.
 func (*Tree) IsFileName(name string) bool { return mxffile.HasName(name) }
-
-// Find returns the position of an entry that is no frame.
-func (l *Listing) Find(name string) (int, bool) {
-	i, found := slices.BinarySearchFunc(l.Entries, name, func(e Entry, name string) int { return strings.Compare(e.Name, name) })
-	return len(l.Frames) + i, found
-}
 
 // Prepare reads what the entry with a name in a directory will need or, with "", what its listing will. It makes no pass
 // over an MXF file, and leaves one alone unless enters is set. Of a folder it then returns the MXF files, in order.
