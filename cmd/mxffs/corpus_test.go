@@ -50,6 +50,9 @@ func TestFramesAreTheFilesOwnBytes(t *testing.T) {
 	s.run(`mxffs mount "$CORPUS" mnt`)
 	total := 0
 	for _, name := range testenv.Corpus(t) {
+		if strings.Contains(name, "/sadm/") {
+			continue // mxfcheck knows no S-ADM
+		}
 		var got strings.Builder
 		frames, _ := os.ReadDir(s.path("mnt/" + name + "/frames"))
 		for n := range frames {

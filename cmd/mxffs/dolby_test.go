@@ -84,6 +84,7 @@ func TestFramesThatFollowADolbyVisionEditDoNotUndoIt(t *testing.T) {
 	dolbySite(t, 300).run(`
 		mxffs export --all src archive; mxffs mount --rw src mnt; document=mnt/dovi.mxf/dolby-vision.xml; frame=mnt/dovi.mxf/frames/000030.xml
 		sed -i '/<In>24</,/<.Shot>/ s/ 0.125 / 0.25 /' archive/dovi.mxf/dolby-vision.xml
+		touch -d 2001-01-01 archive/dovi.mxf/dolby-vision.xml # rsync would pass over one with the mount's size and second
 		for _ in 1 2; do
 			anyhow rsync -a archive/dovi.mxf/{dolby-vision.xml,frames} mnt/dovi.mxf/; anyhow mxffs sync mnt
 			is "$(cat mnt/dovi.mxf/frames/* | grep -c ' 0.25 ')" 24

@@ -4,7 +4,7 @@
 //
 // The kinds stand in one table, and nothing else switches on them. A new kind is
 // a file with a type that implements kind, and a row. It does more by
-// implementing nested, numerous, costly, carried, editable, growing, removable or conditional too.
+// implementing nested, numerous, costly, carried, editable, composite, growing, removable or conditional too.
 package document
 
 import (

@@ -21,6 +21,8 @@ func TestEveryKindsNamesRoundTrip(t *testing.T) {
 		"frames/000000.xml": true, "frames-256/2147483647.xml": true, "header.xml": true, "static/4294967295.xml": true, "timed-text.xml": true,
 		"frames": false, "static": false, "resources": false, "resources/3433206d-0a1b-49c2-b289-e1de61bf1862.png": true, "descriptor.xml": false, "partitions": false, "partitions/0.xml": false,
 		"info.json": false, "CPL.xml": false, "PKL.xml": false, "ASSETMAP.xml": false, "ERROR.txt": false, "a.mxf": false,
+		"adm.xml": true, "static/2.txt": true, "text": false, "text/3433206d-0a1b-49c2-b289-e1de61bf1862.txt": true, "dolby-vision.xml": true, "streams": false, "streams/4.bin": false,
+		"data": false, "data/2/000000.json": false, "dark": false, "dark/1.xml": false, "captions.srt": false, "timecodes.txt": false,
 	}
 	named := map[kind]bool{}
 	for name, want := range editable {
@@ -45,7 +47,7 @@ func TestEveryKindsNamesRoundTrip(t *testing.T) {
 func TestKeysNeverChange(t *testing.T) {
 	for name, key := range map[string]Key{
 		"header.xml": 0x01_00_00000000, "frames/000018.xml": 0x02_00_00000012, "frames-3/000001.xml": 0x02_02_00000001,
-		"static/9.xml": 0x03_00_00000009, "timed-text.xml": 0x04_00_00000000,
+		"static/9.xml": 0x03_00_00000009, "timed-text.xml": 0x04_00_00000000, "adm.xml": 0x06_00_00000000, "dolby-vision.xml": 0x09_00_00000000,
 	} {
 		if id := Parse("a.mxf", name); id.Key() != key || key.ID() != id {
 			t.Errorf("%s has the key %#x, and %#x is %v", name, id.Key(), key, key.ID())
