@@ -19,6 +19,7 @@ import (
 	"github.com/mxffs/mxffs/internal/report"
 	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/source"
+	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/internal/tree"
 	"github.com/mxffs/mxffs/mxf"
 )
@@ -259,7 +260,12 @@ func (a *audit) trackAt(p string) (delivery.Track, error) {
 	if err != nil {
 		return delivery.Track{}, err
 	}
-	return a.Track(h, size)
+	track, err := a.Track(h, size)
+	if err != nil || track.Kind() != structural.TimedText {
+		return track, err
+	}
+	// Its language may stand in the document alone.
+	return (&document.File{Settings: &a.Settings, Stored: parsed.Open(file, size)}).Listed(h, delivery.Hash{}, false)
 }
 
 // checkListed holds one file against the packing list beside it.
