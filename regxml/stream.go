@@ -3,9 +3,9 @@ package regxml
 import (
 	"encoding/base64"
 	"net/url"
-	"regexp"
 	"strings"
 
+	"github.com/mxffs/mxffs/internal/lazy"
 	"github.com/mxffs/mxffs/internal/xmlio"
 	"github.com/mxffs/mxffs/regxml/internal/dict"
 )
@@ -20,12 +20,12 @@ func (p *printer) stream(v []byte) {
 
 const literal = `("[^"]*"|'[^']*')`
 
-var unparsedEntity = regexp.MustCompile(`(?s)<!--.*?-->|<!ENTITY\s+(\S+)\s+(?:SYSTEM|PUBLIC\s+` + literal + `)\s+` + literal + `\s+NDATA\s`)
+var unparsedEntity = lazy.Regexp(`(?s)<!--.*?-->|<!ENTITY\s+(\S+)\s+(?:SYSTEM|PUBLIC\s+` + literal + `)\s+` + literal + `\s+NDATA\s`)
 
 // streamEntities returns the locations that rule 1's internal DTD declares, by name.
 func streamEntities(doctype string) map[string]string {
 	locations := map[string]string{}
-	for _, m := range unparsedEntity.FindAllStringSubmatch(doctype, -1) {
+	for _, m := range unparsedEntity().FindAllStringSubmatch(doctype, -1) {
 		if name, quoted := m[1], m[3]; name != "" && locations[name] == "" {
 			locations[name] = quoted[1 : len(quoted)-1]
 		}

@@ -3,13 +3,13 @@ package regxml
 import (
 	"bytes"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf16"
 	"unicode/utf8"
 
+	"github.com/mxffs/mxffs/internal/lazy"
 	"github.com/mxffs/mxffs/internal/xmlio"
 	"github.com/mxffs/mxffs/regxml/internal/dict"
 )
@@ -97,9 +97,9 @@ func appendText(dst []byte, text []rune) []byte {
 }
 
 var (
-	escapeReference = regexp.MustCompile(`\$#([0-9]+|x[0-9a-fA-F]+);`)
+	escapeReference = lazy.Regexp(`\$#([0-9]+|x[0-9a-fA-F]+);`)
 	// spaceAtEdge finds white space that starts or ends a text as a character reference.
-	spaceAtEdge = regexp.MustCompile(`^` + spaceReference + `|` + spaceReference + `$`)
+	spaceAtEdge = lazy.Regexp(`^` + spaceReference + `|` + spaceReference + `$`)
 )
 
 const spaceReference = `&#(x0*(20|9|[aAdD])|0*(32|9|10|13));`
@@ -112,7 +112,7 @@ func unescape(e *xmlio.Element, text string) ([]rune, error) {
 	}
 	var runes []rune
 	from := 0
-	for _, at := range escapeReference.FindAllStringIndex(text, -1) {
+	for _, at := range escapeReference().FindAllStringIndex(text, -1) {
 		digits, base := text[at[0]+2:at[1]-1], 10
 		if digits[0] == 'x' {
 			digits, base = digits[1:], 16
@@ -157,7 +157,7 @@ func (p *parser) characters(e *xmlio.Element, old []rune, hasOld bool) ([]rune, 
 	inner := bytes.Trim(source, spaces)
 	before, after := source[:len(source)-len(bytes.TrimLeft(source, spaces))], source[len(bytes.TrimRight(source, spaces)):]
 	ownLines := bytes.ContainsAny(before, "\r\n") && bytes.ContainsAny(after, "\r\n")
-	if spaceAtEdge.Match(inner) {
+	if spaceAtEdge().Match(inner) {
 		length := func(typed []byte) int { return len(typed) - bytes.Count(typed, []byte("\r\n")) }
 		return text[length(before) : len(text)-length(after)], nil
 	}

@@ -9,9 +9,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
 
+	"github.com/mxffs/mxffs/internal/lazy"
 	"github.com/mxffs/mxffs/internal/xmlio"
 )
 
@@ -29,10 +29,10 @@ func IDOf(text string) ID {
 }
 
 // Numbers below 0x1000 are those of ITU-R BS.2094. The track with the UID zero is silence.
-var common = regexp.MustCompile(`^(A[PCS]_000[1-5]0[0-9A-F]{3}|AT_000[1-5]0[0-9A-F]{3}_[0-9A-F]{2}|ATU_00000000)$`)
+var common = lazy.Regexp(`^(A[PCS]_000[1-5]0[0-9A-F]{3}|AT_000[1-5]0[0-9A-F]{3}_[0-9A-F]{2}|ATU_00000000)$`)
 
 // IsCommon reports whether an ID needs no definition in the document.
-func (id ID) IsCommon() bool { return common.MatchString(string(id)) }
+func (id ID) IsCommon() bool { return common().MatchString(string(id)) }
 
 // Prefix returns the letters that tell the kind, such as APR for a programme.
 func (id ID) Prefix() string {

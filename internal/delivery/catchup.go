@@ -159,7 +159,7 @@ func (c Clip) track() Track {
 	}
 	if timecode := c.List.Root.Child("CompositionTimecode"); timecode != nil && c.opensImage() {
 		separator := map[bool]string{false: ":", true: ";"}[sameValue(timecode.Child("TimecodeDropFrame").Value(), "1")]
-		t.Facts.Timecode = strings.Join(digits.FindAllString(timecode.Child("TimecodeStartAddress").Value(), -1), separator)
+		t.Facts.Timecode = strings.Join(digits().FindAllString(timecode.Child("TimecodeStartAddress").Value(), -1), separator)
 	}
 	descriptor := c.Descriptor()
 	if labels := c.soundLabels(); labels != nil {

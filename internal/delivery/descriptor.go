@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"maps"
 	"math/big"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/beevik/etree"
 
+	"github.com/mxffs/mxffs/internal/lazy"
 	"github.com/mxffs/mxffs/internal/xmlio"
 )
 
@@ -181,9 +181,9 @@ func compareChildren(listed, actual *xmlio.Element) []Difference {
 }
 
 var (
-	caselessValue = regexp.MustCompile(`(?i)^(urn:(uuid|smpte):.*|true|false|([0-9a-f]{2}){4,})$`)
-	numericValue  = regexp.MustCompile(`^(-?(0|[1-9][0-9]{0,19})(/[1-9][0-9]{0,19})?|0x[0-9a-fA-F]{1,16})$`)
-	labelValue    = regexp.MustCompile(`(?i)^(urn:smpte:ul:060e2b34\.[0-9a-f]{6})[0-9a-f]{2}(\..*)$`)
+	caselessValue = lazy.Regexp(`(?i)^(urn:(uuid|smpte):.*|true|false|([0-9a-f]{2}){4,})$`)
+	numericValue  = lazy.Regexp(`^(-?(0|[1-9][0-9]{0,19})(/[1-9][0-9]{0,19})?|0x[0-9a-fA-F]{1,16})$`)
+	labelValue    = lazy.Regexp(`(?i)^(urn:smpte:ul:060e2b34\.[0-9a-f]{6})[0-9a-f]{2}(\..*)$`)
 	truthValues   = map[string]string{"true": "1", "false": "0"}
 )
 
@@ -191,12 +191,12 @@ var (
 func sameValue(a, b string) bool { return a == b || normalValue(a) == normalValue(b) }
 
 func normalValue(value string) string {
-	if numericValue.MatchString(value) {
+	if numericValue().MatchString(value) {
 		if n, ok := new(big.Rat).SetString(value); ok {
 			return n.RatString()
 		}
 	}
-	if !caselessValue.MatchString(value) {
+	if !caselessValue().MatchString(value) {
 		return value
 	}
 	value = strings.ToLower(value)
@@ -204,5 +204,5 @@ func normalValue(value string) string {
 		return digit
 	}
 	// Byte 8 of a label is the version of the register, not part of its meaning.
-	return labelValue.ReplaceAllString(value, "${1}00${2}")
+	return labelValue().ReplaceAllString(value, "${1}00${2}")
 }

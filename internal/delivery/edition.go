@@ -1,10 +1,10 @@
 package delivery
 
 import (
-	"regexp"
-
 	"github.com/beevik/etree"
 	"github.com/google/uuid"
+
+	"github.com/mxffs/mxffs/internal/lazy"
 )
 
 // An Id that we make for a composition, or for a part of one, has two halves. Its last six bytes are
@@ -19,11 +19,11 @@ func sameRole(a, b uuid.UUID) bool {
 	return a == b || a.Version() == derivedVersion && b.Version() == derivedVersion && roleOf(a) == roleOf(b)
 }
 
-var uuidURN = regexp.MustCompile(`urn:uuid:[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}`)
+var uuidURN = lazy.Regexp(`urn:uuid:[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}`)
 
 // mapIDs returns a text in which each Id that may be one of ours is what change makes of it.
 func mapIDs(text []byte, change func(uuid.UUID) uuid.UUID) []byte {
-	return uuidURN.ReplaceAllFunc(text, func(urn []byte) []byte {
+	return uuidURN().ReplaceAllFunc(text, func(urn []byte) []byte {
 		if id := uuid.Must(uuid.ParseBytes(urn)); id.Version() == derivedVersion {
 			return []byte(change(id).URN())
 		}

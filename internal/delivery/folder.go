@@ -7,11 +7,11 @@ import (
 	"maps"
 	"net/url"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/mxffs/mxffs/internal/lazy"
 	"github.com/mxffs/mxffs/internal/xmlio"
 )
 
@@ -119,20 +119,22 @@ func (f folder) resolve(stated string) string {
 	return readings[0]
 }
 
-var strayPercent = regexp.MustCompile(`%([^0-9a-fA-F]|.[^0-9a-fA-F]|.?$)`)
+const stray = `%([^0-9a-fA-F]|.[^0-9a-fA-F]|.?$)`
+
+var strayPercent = lazy.Regexp(stray)
 
 // IsURI reports whether a value is an xs:anyURI, which asks for little.
-func IsURI(value string) bool { return !strayPercent.MatchString(value) }
+func IsURI(value string) bool { return !strayPercent().MatchString(value) }
 
 // notPlain matches what keeps a name from being a valid xs:anyURI, or from
 // surviving as XML text: a stray %, brackets, a second #, outer white space
 // and control characters.
-var notPlain = regexp.MustCompile(strayPercent.String() + `|[\[\]]|#(?s:.*)#|^\s|\s$|[\x00-\x08\x0b-\x1f\x{fffe}\x{ffff}]`)
+var notPlain = lazy.Regexp(stray + `|[\[\]]|#(?s:.*)#|^\s|\s$|[\x00-\x08\x0b-\x1f\x{fffe}\x{ffff}]`)
 
 // statePath returns a file's path as an asset map states it. That is plain
 // text where possible, because many readers do not decode.
 func statePath(name string) string {
-	if !utf8.ValidString(name) || notPlain.MatchString(name) {
+	if !utf8.ValidString(name) || notPlain().MatchString(name) {
 		segments := strings.Split(name, "/")
 		for i, segment := range segments {
 			segments[i] = url.PathEscape(segment)

@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/google/uuid"
 
+	"github.com/mxffs/mxffs/internal/lazy"
 	"github.com/mxffs/mxffs/internal/structural"
 )
 
@@ -44,11 +44,11 @@ var playableKinds = map[Flavor][]structural.Kind{
 	IMF:        {structural.Picture, structural.Sound, structural.IAB, structural.SADM, structural.TimedText, structural.ISXD},
 }
 
-var digits = regexp.MustCompile(`[0-9]+`)
+var digits = lazy.Regexp(`[0-9]+`)
 
 // nameKey sorts names as people do: reel2 before Reel10.
 func nameKey(name string) string {
-	return digits.ReplaceAllStringFunc(strings.ToLower(name), func(number string) string {
+	return digits().ReplaceAllStringFunc(strings.ToLower(name), func(number string) string {
 		return strings.Repeat("0", max(0, 20-len(number))) + number
 	})
 }

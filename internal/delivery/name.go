@@ -6,15 +6,16 @@ import (
 	"encoding/asn1"
 	"encoding/hex"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/mxffs/mxffs/internal/lazy"
 )
 
 var (
 	// nameAttribute is a type, a value in quotes, in hexadecimal or with escapes, and what follows (RFC 2253 sections 3 and 4).
-	nameAttribute = regexp.MustCompile(`^\s*(?i:OID\.)?([\w.-]+)\s*=\s*(?:"((?:[^\\"]|\\.)*)"|#([[:xdigit:]]+)|((?:[^\\",;+<>]|\\.)*))\s*([,;+]|$)`)
-	nameEscape    = regexp.MustCompile(`\\([[:xdigit:]]{2}|.)`)
+	nameAttribute = lazy.Regexp(`^\s*(?i:OID\.)?([\w.-]+)\s*=\s*(?:"((?:[^\\"]|\\.)*)"|#([[:xdigit:]]+)|((?:[^\\",;+<>]|\\.)*))\s*([,;+]|$)`)
+	nameEscape    = lazy.Regexp(`\\([[:xdigit:]]{2}|.)`)
 )
 
 // NamesIssuer reports whether a name is the certificate's issuer, in any of the spellings that RFC 2253 allows.
@@ -25,7 +26,7 @@ func NamesIssuer(name string, c *x509.Certificate) bool {
 	}
 	for _, set := range slices.Backward(sequence) {
 		for left := slices.Clone(set); len(left) > 0; {
-			m := nameAttribute.FindStringSubmatch(name)
+			m := nameAttribute().FindStringSubmatch(name)
 			if m == nil || (m[5] == "+") != (len(left) > 1) {
 				return false
 			}
@@ -58,7 +59,7 @@ func attributeValue(escaped, encoded string) string {
 			return fmt.Sprint(value)
 		}
 	}
-	return nameEscape.ReplaceAllStringFunc(escaped, func(escape string) string {
+	return nameEscape().ReplaceAllStringFunc(escaped, func(escape string) string {
 		if octet, err := hex.DecodeString(escape[1:]); err == nil {
 			return string(octet)
 		}

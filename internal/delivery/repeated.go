@@ -119,12 +119,12 @@ func (c Clip) opensImage() bool {
 
 func (d *draft) followTimecode(was, now string) {
 	timecode := d.Root.Child("CompositionTimecode")
-	address, fields := timecode.Child("TimecodeStartAddress"), digits.FindAllString(now, -1)
-	if was == "" || now == "" || !slices.Equal(digits.FindAllString(address.Value(), -1), digits.FindAllString(was, -1)) {
+	address, fields := timecode.Child("TimecodeStartAddress"), digits().FindAllString(now, -1)
+	if was == "" || now == "" || !slices.Equal(digits().FindAllString(address.Value(), -1), digits().FindAllString(was, -1)) {
 		return
 	}
 	// The separators are the writer's choice, and stay.
-	d.set(address, digits.ReplaceAllStringFunc(address.Value(), func(string) (field string) {
+	d.set(address, digits().ReplaceAllStringFunc(address.Value(), func(string) (field string) {
 		field, fields = fields[0], fields[1:]
 		return field
 	}))

@@ -5,12 +5,12 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/beevik/etree"
 
+	"github.com/mxffs/mxffs/internal/lazy"
 	"github.com/mxffs/mxffs/internal/xmlio"
 )
 
@@ -51,7 +51,7 @@ func (d *draft) set(e *xmlio.Element, value string) {
 	}
 }
 
-var remarkOrSection = regexp.MustCompile(`(?s)<!--.*?-->|<\?.*?\?>|<!\[CDATA\[.*?]]>`)
+var remarkOrSection = lazy.Regexp(`(?s)<!--.*?-->|<\?.*?\?>|<!\[CDATA\[.*?]]>`)
 
 // valueIn returns the stretches of text that make up an element's value, or else the place for one.
 func (d *draft) valueIn(e *xmlio.Element) (places []span) {
@@ -65,7 +65,7 @@ func (d *draft) valueIn(e *xmlio.Element) (places []span) {
 	}
 	for _, child := range append(slices.Clip(e.Children), &xmlio.Element{Start: e.InnerEnd, End: e.InnerEnd}) {
 		from := at
-		for _, m := range remarkOrSection.FindAllIndex(d.Text[from:child.Start], -1) {
+		for _, m := range remarkOrSection().FindAllIndex(d.Text[from:child.Start], -1) {
 			if d.Text[from+m[0]+2] != '[' {
 				takeTo(from+m[0], from+m[1])
 			}

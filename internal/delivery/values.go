@@ -6,13 +6,13 @@ import (
 	"fmt"
 	"math"
 	"math/big"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/google/uuid"
 
+	"github.com/mxffs/mxffs/internal/lazy"
 	"github.com/mxffs/mxffs/internal/xmlio"
 )
 
@@ -84,10 +84,10 @@ func decimal(n int64) string { return strconv.FormatInt(n, 10) }
 
 func dateTime(t time.Time) string { return t.UTC().Format("2006-01-02T15:04:05+00:00") }
 
-var languageTag = regexp.MustCompile(`^[a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*$`)
+var languageTag = lazy.Regexp(`^[a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*$`)
 
 // IsLanguageTag reports whether a value is an xs:language.
-func IsLanguageTag(value string) bool { return languageTag.MatchString(value) }
+func IsLanguageTag(value string) bool { return languageTag().MatchString(value) }
 
 // coversLanguage reports whether a list's language is the file's, or a broader form of it.
 func coversLanguage(listed, actual string) bool {

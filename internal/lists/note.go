@@ -4,10 +4,10 @@ import (
 	"bytes"
 	"crypto/sha1"
 	"fmt"
-	"regexp"
 	"slices"
 
 	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/lazy"
 )
 
 // A folder's synthesized asset map ends with a note of which lists are
@@ -19,14 +19,14 @@ func withNote(lists delivery.Lists) delivery.Lists {
 	return lists
 }
 
-var note = regexp.MustCompile(`<!-- mxffs synthesized v1:((?: \S+ [0-9a-f]{40})+) -->\s*$`)
+var note = lazy.Regexp(`<!-- mxffs synthesized v1:((?: \S+ [0-9a-f]{40})+) -->\s*$`)
 
 // Note holds the checksums, by name, of lists that were synthesized together.
 type Note map[string]string
 
 // ReadNote returns the note of a synthesized asset map, and nil for a real one.
 func ReadNote(assetMap []byte) Note {
-	m := note.FindSubmatch(assetMap[max(0, len(assetMap)-1024):])
+	m := note().FindSubmatch(assetMap[max(0, len(assetMap)-1024):])
 	if m == nil {
 		return nil
 	}

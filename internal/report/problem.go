@@ -6,8 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"regexp"
 	"slices"
+
+	"github.com/mxffs/mxffs/internal/lazy"
 )
 
 // The errors that several packages return, besides those of io/fs and of the source itself.
@@ -44,11 +45,11 @@ func Any(problems []Problem, kinds ...Kind) bool {
 	return slices.ContainsFunc(problems, func(p Problem) bool { return slices.Contains(kinds, p.Kind) })
 }
 
-var startsWithPlace = regexp.MustCompile(`^\d+:\d+: `)
+var startsWithPlace = lazy.Regexp(`^\d+:\d+: `)
 
 // Line puts a name before a message, as compilers do if that starts with a line and a column.
 func Line(name, message string) string {
-	if startsWithPlace.MatchString(message) {
+	if startsWithPlace().MatchString(message) {
 		return name + ":" + message
 	}
 	return name + ": " + message

@@ -2,13 +2,13 @@ package rules
 
 import (
 	"math/big"
-	"regexp"
 	"slices"
 	"strings"
 
 	"golang.org/x/text/language"
 
 	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/lazy"
 	"github.com/mxffs/mxffs/internal/rules/schema"
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/internal/xmlio"
@@ -142,20 +142,20 @@ func markersOnce(r page) {
 }
 
 var (
-	urnForm = regexp.MustCompile(`(?i)^urn:[a-z0-9][a-z0-9-]{0,31}:([a-z0-9()+,.:=@;$_!*'/?#-]|%[0-9a-f]{2})+$`) // RFC 2141
-	uriForm = regexp.MustCompile(`(?i)^[a-z][a-z0-9+.-]*:([a-z0-9;/?:@&=+$,_.!~*'()#\[\]-]|%[0-9a-f]{2})+$`)     // RFC 2396
+	urnForm = lazy.Regexp(`(?i)^urn:[a-z0-9][a-z0-9-]{0,31}:([a-z0-9()+,.:=@;$_!*'/?#-]|%[0-9a-f]{2})+$`) // RFC 2141
+	uriForm = lazy.Regexp(`(?i)^[a-z][a-z0-9+.-]*:([a-z0-9;/?:@&=+$,_.!~*'()#\[\]-]|%[0-9a-f]{2})+$`)     // RFC 2396
 )
 
 func contentVersion(r page) {
 	id := r.list.Root.Child("ContentVersion").Child("Id")
-	if id != nil && (!urnForm.MatchString(id.Value()) || strings.HasPrefix(strings.ToLower(id.Value()), "urn:urn:")) {
+	if id != nil && (!urnForm().MatchString(id.Value()) || strings.HasPrefix(strings.ToLower(id.Value()), "urn:urn:")) {
 		r.at(id).report("the ContentVersion's Id %q is not a URN", schema.Excerpt(id.Value()))
 	}
 }
 
 func agencies(r page) {
 	for _, rating := range ratingsOf(r.list) {
-		if agency := rating.Child("Agency"); agency != nil && !uriForm.MatchString(agency.Value()) {
+		if agency := rating.Child("Agency"); agency != nil && !uriForm().MatchString(agency.Value()) {
 			r.at(agency).report("Agency %q is not a URI", schema.Excerpt(agency.Value()))
 		}
 	}

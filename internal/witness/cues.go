@@ -2,10 +2,10 @@ package witness
 
 import (
 	"cmp"
-	"regexp"
 	"strconv"
 	"strings"
 
+	"github.com/mxffs/mxffs/internal/lazy"
 	"github.com/mxffs/mxffs/internal/xmlio"
 )
 
@@ -38,15 +38,15 @@ type clock struct {
 }
 
 var (
-	clockTime  = regexp.MustCompile(`^(\d+):(\d\d):(\d\d(?:\.\d+)?)(?::(\d+)(?:\.\d+)?)?$`)
-	offsetTime = regexp.MustCompile(`^(\d+(?:\.\d+)?)(h|m|s|ms|f|t)$`)
+	clockTime  = lazy.Regexp(`^(\d+):(\d\d):(\d\d(?:\.\d+)?)(?::(\d+)(?:\.\d+)?)?$`)
+	offsetTime = lazy.Regexp(`^(\d+(?:\.\d+)?)(h|m|s|ms|f|t)$`)
 )
 
 func (c clock) seconds(text string) (float64, bool) {
-	if m := clockTime.FindStringSubmatch(strings.TrimSpace(text)); m != nil {
+	if m := clockTime().FindStringSubmatch(strings.TrimSpace(text)); m != nil {
 		return (numberIn(m[1], 0)*3600+numberIn(m[2], 0)*60+numberIn(m[3], 0))*c.slowed + numberIn(m[4], 0)/c.frames, true
 	}
-	if m := offsetTime.FindStringSubmatch(strings.TrimSpace(text)); m != nil {
+	if m := offsetTime().FindStringSubmatch(strings.TrimSpace(text)); m != nil {
 		return numberIn(m[1], 0) * map[string]float64{"h": 3600, "m": 60, "s": 1, "ms": 0.001, "f": 1 / c.frames, "t": 1 / c.ticks}[m[2]], true
 	}
 	return 0, false

@@ -11,7 +11,6 @@ package xmlio
 import (
 	"bytes"
 	"fmt"
-	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -19,6 +18,8 @@ import (
 	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/mxffs/mxffs/internal/lazy"
 )
 
 // Limits on a document, far above real use.
@@ -62,7 +63,7 @@ var wideForms = []struct {
 
 const utf8Mark = "\xef\xbb\xbf"
 
-var encodingAttr = regexp.MustCompile(`encoding\s*=\s*["']([^"']*)["']`)
+var encodingAttr = lazy.Regexp(`encoding\s*=\s*["']([^"']*)["']`)
 
 // declaredEncoding returns where the declaration names an encoding; the range is empty if it names none.
 func declaredEncoding(text []byte) (start, end int) {
@@ -75,7 +76,7 @@ func declaredEncoding(text []byte) (start, end int) {
 		return 0, 0
 	}
 	declaration, _, _ := bytes.Cut(rest, []byte("?>"))
-	m := encodingAttr.FindSubmatchIndex(declaration)
+	m := encodingAttr().FindSubmatchIndex(declaration)
 	if m == nil {
 		return 0, 0
 	}
@@ -105,7 +106,7 @@ func detect(data []byte) (storedForm, error) {
 	start, end := declaredEncoding(data)
 	name := string(data[start:end])
 	// A declaration readable as ASCII that says UTF-16 is stale: the text was converted.
-	if namesUTF8(name) || unicodeName.MatchString(name) {
+	if namesUTF8(name) || unicodeName().MatchString(name) {
 		return storedForm{}, nil
 	}
 	if alias, ok := commonAliases[strings.ToLower(name)]; ok {
@@ -121,7 +122,7 @@ func detect(data []byte) (storedForm, error) {
 	return storedForm{codec: codec}, nil
 }
 
-var unicodeName = regexp.MustCompile(`^(?i:UTF-?(8|(16|32)([BL]E)?)|UNICODE|(ISO-10646-)?UCS-?[24])$`)
+var unicodeName = lazy.Regexp(`^(?i:UTF-?(8|(16|32)([BL]E)?)|UNICODE|(ISO-10646-)?UCS-?[24])$`)
 
 var commonAliases = map[string]string{"latin-1": "latin1", "cp1252": "windows-1252", "ascii": "US-ASCII"}
 

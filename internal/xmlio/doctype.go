@@ -1,13 +1,17 @@
 package xmlio
 
-import "regexp"
+import (
+	"regexp"
+
+	"github.com/mxffs/mxffs/internal/lazy"
+)
 
 const literal = `("[^"]*"|'[^']*')`
 
 var (
-	externalID = regexp.MustCompile(`^\s+(SYSTEM|PUBLIC\s+` + literal + `)\s+` + literal)
+	externalID = lazy.Regexp(`^\s+(SYSTEM|PUBLIC\s+` + literal + `)\s+` + literal)
 	// markup matches the outline of a declaration in the internal subset. Content models are not checked.
-	markup = regexp.MustCompile(`^<!(ELEMENT|ATTLIST|ENTITY|NOTATION)\s+[^\s<>"']([^<>"']|` + literal + `)*>`)
+	markup = lazy.Regexp(`^<!(ELEMENT|ATTLIST|ENTITY|NOTATION)\s+[^\s<>"']([^<>"']|` + literal + `)*>`)
 )
 
 // documentType passes over the declaration (XML section 2.8), without acting on anything in it.
@@ -19,7 +23,7 @@ func (s *scanner) documentType() error {
 	if _, err := s.name(); err != nil {
 		return err
 	}
-	s.skip(externalID)
+	s.skip(externalID())
 	if s.skipSpace(); s.sees("[") {
 		s.at++
 		if err := s.internalSubset(); err != nil {
@@ -51,7 +55,7 @@ func (s *scanner) internalSubset() error {
 			err = s.instruction()
 		case s.sees("%"):
 			err = s.errorf(s.at, "parameter entities are not expanded")
-		case !s.skip(markup):
+		case !s.skip(markup()):
 			err = s.errorf(s.at, "expected a declaration or ] in the DOCTYPE")
 		}
 		if err != nil {

@@ -2,7 +2,8 @@ package xmlio
 
 import (
 	"bytes"
-	"regexp"
+
+	"github.com/mxffs/mxffs/internal/lazy"
 )
 
 const (
@@ -59,7 +60,7 @@ func isDeclaration(text []byte) bool {
 	return len(text) > 5 && string(text[:5]) == "<?xml" && class[text[5]]&isSpace != 0
 }
 
-var declaration = regexp.MustCompile(`^<\?xml\s+version\s*=\s*("1\.\d+"|'1\.\d+')` +
+var declaration = lazy.Regexp(`^<\?xml\s+version\s*=\s*("1\.\d+"|'1\.\d+')` +
 	`(\s+encoding\s*=\s*("[A-Za-z][\w.-]*"|'[A-Za-z][\w.-]*'))?(\s+standalone\s*=\s*("(yes|no)"|'(yes|no)'))?\s*$`)
 
 func (s *scanner) document() error {
@@ -72,7 +73,7 @@ func (s *scanner) document() error {
 		if err != nil {
 			return err
 		}
-		if string(text) != usualDeclaration && !declaration.Match(text) {
+		if string(text) != usualDeclaration && !declaration().Match(text) {
 			return s.errorf(from, "malformed XML declaration")
 		}
 	}

@@ -1,13 +1,13 @@
 package schema
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/lazy"
 	"github.com/mxffs/mxffs/internal/xmlio"
 )
 
@@ -43,7 +43,8 @@ func holding(parts ...part) *shape { return &shape{parts: parts} }
 func (s *shape) and(parts ...part) *shape { return holding(slices.Concat(s.parts, parts)...) }
 
 func matching(expected, pattern string) *shape {
-	return &shape{expected: expected, valid: regexp.MustCompile("^(" + pattern + ")$").MatchString}
+	whole := lazy.Regexp("^(" + pattern + ")$")
+	return &shape{expected: expected, valid: func(text string) bool { return whole().MatchString(text) }}
 }
 
 func atLeast(least int64, expected string) *shape {
@@ -76,7 +77,7 @@ var (
 		return err == nil
 	}}
 	instant = &shape{expected: "a date and time such as 2024-05-31T09:30:00+00:00", valid: func(value string) bool {
-		m := instantForm.FindStringSubmatch(value)
+		m := instantForm().FindStringSubmatch(value)
 		if m == nil {
 			return false
 		}
@@ -84,7 +85,7 @@ var (
 		return err == nil
 	}}
 
-	instantForm = regexp.MustCompile(`^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)(\.\d+)?(Z|[+-](0\d|1[0-4]):[0-5]\d)?$`)
+	instantForm = lazy.Regexp(`^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)(\.\d+)?(Z|[+-](0\d|1[0-4]):[0-5]\d)?$`)
 )
 
 // A reader holds one list against its grammar.
