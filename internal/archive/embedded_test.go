@@ -14,7 +14,9 @@ import (
 	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/document"
 	"github.com/mxffs/mxffs/internal/mxffile"
+	"github.com/mxffs/mxffs/internal/report"
 	"github.com/mxffs/mxffs/internal/sample"
+	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/internal/testenv"
 	"github.com/mxffs/mxffs/internal/tree"
 	"github.com/mxffs/mxffs/regxml"
@@ -187,5 +189,22 @@ func TestTheListsOfAVersion1ArchiveAreKnown(t *testing.T) {
 		if own.Compare(id, text) == mxffile.Unlike || other.Compare(id, text) != mxffile.Unlike {
 			t.Errorf("%s is not known, or is taken for another file's", name)
 		}
+	}
+}
+
+func TestAStreamTooLargeForADiffIsStillCompared(t *testing.T) {
+	dir := testenv.QuickDir(t)
+	must(t, sample.Carrying(filepath.Join(dir, "a.mxf"), sample.WithStream(2, make([]byte, source.MaxInMemory+1))))
+	var o tree.Options
+	o.All = true
+	archived := testenv.QuickDir(t)
+	_, faults := archive.Export(open(t, dir, o), archived, report.NoMeter{})
+	must(t, errors.Join(faults...))
+	for _, want := range []string{"", "Binary files a/streams/2.bin and b/streams/2.bin differ\n"} {
+		if _, out := diffed(t, filepath.Join(archived, "a.mxf"), filepath.Join(dir, "a.mxf")); out != want {
+			t.Errorf("got %q, want %q", out, want)
+		}
+		stream := filepath.Join(archived, "a.mxf", "streams", "2.bin")
+		must(t, errors.Join(os.Chmod(stream, 0o644), os.Truncate(stream, source.MaxInMemory+2)))
 	}
 }

@@ -118,6 +118,9 @@ func (t *Tree) Open(at Target) (source.File, error) {
 		}
 	}
 	text, err := t.Read(at)
+	if at.File != nil && errors.Is(err, source.ErrTooLarge) {
+		return OpenInPlace(at)
+	}
 	return inMemory{bytes.NewReader(text)}, err
 }
 

@@ -62,7 +62,13 @@ func (s *snapshot) make() error {
 	return report.ErrStale
 }
 
+// isLarge reports whether the document is a stream that has to be read where it lies.
+func (s *snapshot) isLarge() bool { return s.at.File != nil && s.attr.Size > source.MaxInMemory }
+
 func (s *snapshot) ReadAt(p []byte, offset int64) (int, error) {
+	if s.isLarge() {
+		return s.at.File.ReadAt(s.at.ID, s.attr.Stamp(), p, offset)
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.made.Load() == nil {
@@ -140,7 +146,7 @@ func (v *FS) openToRead(at tree.Target, a tree.Attr) (Handle, error) {
 	if n, ok := v.Book.Notice(at.Path); ok {
 		s.data, s.attr.Size = n.Text, int64(len(n.Text))
 		s.made.Store(&s.attr)
-	} else if !a.Costly {
+	} else if !a.Costly && !s.isLarge() {
 		if err := s.make(); err != nil {
 			return nil, err
 		}
