@@ -217,6 +217,9 @@ func (r *rebuild) place() (int64, error) {
 					return 0, err
 				}
 				p.header, p.HeaderByteCount = header, p.room(int64(len(header)), p.HeaderByteCount, HeaderFill, i == 0)
+				if p.HeaderByteCount != p.was.HeaderByteCount {
+					p.HeaderByteCount += p.toWholeBlocks(at + p.HeaderByteCount - p.was.indexStart())
+				}
 				p.keepsFill = len(header) == len(c.stored) && p.HeaderByteCount == p.was.HeaderByteCount
 			}
 			if p.reindexed {
@@ -252,6 +255,19 @@ func (p *part) room(n, old, spare int64, needsSpare bool) int64 {
 	}
 	// Twice the spare, so that the next edits fit in place and still leave it.
 	return old + (n+2*spare+maxKeyLength-old+grid-1)/grid*grid
+}
+
+// block is the unit in which XFS and Btrfs share bytes between files. They share only what has moved by a multiple of it.
+const block = 4096
+
+// toWholeBlocks returns the least fill, in whole grid units, that makes a shift a multiple of a block. It is zero if there is no such fill.
+func (p *part) toWholeBlocks(shift int64) int64 {
+	for fill := int64(0); fill < min(block*p.alignment(), maxGrid); fill += p.alignment() {
+		if (shift+fill)%block == 0 {
+			return fill
+		}
+	}
+	return 0
 }
 
 func (r *rebuild) emit(out *emitter, p *part) {

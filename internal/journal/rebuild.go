@@ -30,6 +30,7 @@ type Rebuild struct {
 const (
 	bufferSize = 1 << 20
 	copyStep   = 32 << 20
+	block      = 4096
 )
 
 // Rebuild starts the file that will take subject's place. The caller has the subject's journal, or knows that it needs none.
@@ -95,6 +96,12 @@ func (r *Rebuild) Add(data []byte) error {
 // where it can, which costs nothing on file systems that share blocks.
 func (r *Rebuild) Copy(from io.ReaderAt, offset, length int64) error {
 	if local := source.Local(from); local != nil && length >= bufferSize/4 {
+		// The kernel shares blocks only if the range starts at one in both files.
+		head := -offset & (block - 1)
+		if err := r.read(from, offset, head); err != nil {
+			return err
+		}
+		offset, length = offset+head, length-head
 		if err := r.Flush(); err != nil {
 			return err
 		}
@@ -110,6 +117,11 @@ func (r *Rebuild) Copy(from io.ReaderAt, offset, length int64) error {
 			r.wrote(r.end + n)
 		}
 	}
+	return r.read(from, offset, length)
+}
+
+// read appends a range of another file through the buffer.
+func (r *Rebuild) read(from io.ReaderAt, offset, length int64) error {
 	for length > 0 {
 		n, at := int(min(length, bufferSize)), len(r.buffer)
 		r.buffer = slices.Grow(r.buffer, n)[:at+n]
