@@ -16,7 +16,7 @@ import (
 // After a plan in place, the [File] is out of date: open it again.
 //
 // Apply neither syncs nor keeps a journal. In place, a crash or a failed write can
-// leave header metadata that is part old and part new, and then perhaps unreadable.
+// leave header metadata or an element part old and part new, and then perhaps unreadable.
 // A rebuild only reads the old file. So to be safe from crashes, set [Edit.Rebuild],
 // apply the plan to a new file beside the old, sync it, and rename it over the old.
 func (p *Plan) Apply(to io.WriterAt) error {

@@ -36,6 +36,8 @@ type Edit struct {
 	Streams []Stream
 	// Rebuild asks for a new file even where the edit could be written in place.
 	Rebuild bool
+	// Overwrite lets Replace be written in place, if every element keeps its length. The plan then holds the new values in memory.
+	Overwrite bool
 }
 
 // Replacement is a new value for an essence element.
@@ -93,12 +95,18 @@ func (f *File) Plan(e Edit) (*Plan, error) {
 		return nil, err
 	}
 	defer f.near.release()
-	if !e.Rebuild && len(e.Replace)+len(e.Append)+len(e.Streams) == 0 && e.Truncate == 0 {
-		if plan, err := f.planInPlace(partitions, newRevision(old, e.Header)); plan != nil || err != nil {
+	if !e.Rebuild && e.movesNothing() {
+		if plan, err := f.planInPlace(partitions, newRevision(old, e.Header), e.Replace); plan != nil || err != nil {
 			return plan, err
 		}
 	}
 	return f.planRebuild(partitions, newRevision(old, e.Header), e)
+}
+
+// movesNothing reports whether all but the header metadata can stay where it is.
+func (e *Edit) movesNothing() bool {
+	moves := func(r Replacement) bool { return !e.Overwrite || r.Value.Length != r.Element.Length }
+	return len(e.Append)+len(e.Streams) == 0 && e.Truncate == 0 && !slices.ContainsFunc(e.Replace, moves)
 }
 
 func (e *Edit) validate() error {
@@ -139,7 +147,7 @@ func (f *File) editedCopy(p *Partition, r *revision, offset int64) (headerCopy, 
 }
 
 // planInPlace returns nil if some copy of the header metadata does not fit its fill.
-func (f *File) planInPlace(partitions []Partition, r *revision) (*Plan, error) {
+func (f *File) planInPlace(partitions []Partition, r *revision, replace []Replacement) (*Plan, error) {
 	var steps []Step
 	plan := &Plan{InPlace: true, Size: f.size, HeaderFill: -1}
 	for _, p := range partitions {
@@ -177,8 +185,38 @@ func (f *File) planInPlace(partitions []Partition, r *revision) (*Plan, error) {
 		}
 		steps = append(steps, Step{Offset: c.start, Data: data})
 	}
-	plan.Steps = slices.Values(steps)
+	values, err := f.overwrite(partitions, replace)
+	if err != nil {
+		return nil, err
+	}
+	plan.Steps = slices.Values(append(steps, values...))
 	return plan, nil
+}
+
+// overwrite returns the steps that give elements new values of the lengths that they have.
+func (f *File) overwrite(partitions []Partition, replace []Replacement) (steps []Step, err error) {
+	if len(replace) == 0 {
+		return nil, nil
+	}
+	// This refuses what a rebuild would: an element that is not there, or out of order.
+	r := &rebuild{file: f, edit: Edit{Replace: replace}, streams: map[uint32]*streamMap{}}
+	if err := r.cut(partitions); err != nil {
+		return nil, err
+	}
+	for _, with := range replace {
+		value := make([]byte, with.Value.Length)
+		if err := readFull(with.Value.From, value, with.Value.Offset); err != nil {
+			return nil, err
+		}
+		old, err := f.near.at(with.Element.Value, with.Element.Length, 0)
+		if err != nil {
+			return nil, err
+		}
+		if !bytes.Equal(old, value) {
+			steps = append(steps, Step{Offset: with.Element.Value, Data: value})
+		}
+	}
+	return steps, nil
 }
 
 // refill follows new header metadata with the start of a fill item that takes

@@ -10,12 +10,6 @@ import (
 	"time"
 )
 
-// Write is new bytes for a range of a file.
-type Write struct {
-	Offset int64
-	Data   []byte
-}
-
 type patch struct {
 	offset        int64
 	before, after []byte
@@ -43,9 +37,10 @@ func (l *Log) Patch(writes []Write, mtime time.Time, records ...*Record) error {
 		return err
 	}
 	defer f.Close()
+	patched := l.Patched(f)
 	for _, w := range writes {
 		before := make([]byte, len(w.Data), 2*len(w.Data))
-		if _, err := l.Patched(f).ReadAt(before, w.Offset); err != nil {
+		if _, err := patched.ReadAt(before, w.Offset); err != nil {
 			return err
 		}
 		records = append(records, &Record{Kind: kindPatch, Key: uint64(w.Offset), Time: mtime, Data: append(before, w.Data...)})
@@ -85,13 +80,8 @@ func (l *Log) Redo() error {
 		return errors.Join(f.Sync(), f.finish())
 	}
 	// Overlapping patches are written as their final bytes, so that no older state reappears.
-	final := l.Patched(f)
-	for _, p := range l.patches {
-		data := make([]byte, len(p.after))
-		if _, err = final.ReadAt(data, p.offset); err == nil {
-			_, err = f.WriteAt(data, p.offset)
-		}
-		if err != nil {
+	for _, w := range l.final() {
+		if _, err = f.WriteAt(w.Data, w.Offset); err != nil {
 			break
 		}
 	}
@@ -106,11 +96,7 @@ func (l *Log) Redo() error {
 }
 
 func (l *Log) isWritten(subject io.ReaderAt) bool {
-	return !slices.ContainsFunc(l.patches, func(p patch) bool {
-		final := make([]byte, len(p.after))
-		_, err := l.Patched(subject).ReadAt(final, p.offset)
-		return err != nil || !holds(subject, Write{p.offset, final})
-	})
+	return !slices.ContainsFunc(l.final(), func(w Write) bool { return !holds(subject, w) })
 }
 
 func holds(r io.ReaderAt, w Write) bool {
@@ -122,41 +108,25 @@ func holds(r io.ReaderAt, w Write) bool {
 // PatchTime returns the time that Redo gives the subject. The journal has to have patches.
 func (l *Log) PatchTime() time.Time { return l.patches[len(l.patches)-1].mtime }
 
-// An overlay shows a file with other bytes in some ranges; later writes cover earlier ones.
-type overlay struct {
-	io.ReaderAt
-	writes []Write
-}
-
-func (o overlay) ReadAt(p []byte, offset int64) (int, error) {
-	n, err := o.ReaderAt.ReadAt(p, offset)
-	for _, w := range o.writes {
-		if from, to := max(offset, w.Offset), min(offset+int64(n), w.Offset+int64(len(w.Data))); from < to {
-			copy(p[from-offset:to-offset], w.Data[from-w.Offset:])
-		}
+// final returns what the patches so far come to.
+func (l *Log) final() runs {
+	writes := make([]Write, len(l.patches))
+	for i, p := range l.patches {
+		writes[i] = Write{p.offset, p.after}
 	}
-	return n, err
+	return runsOf(writes)
 }
-
-// Written shows a file as it would be with the writes.
-func Written(r io.ReaderAt, writes []Write) io.ReaderAt { return overlay{r, writes} }
 
 // Patched shows the subject as it is with all the patches so far, whether or not they have been written.
-func (l *Log) Patched(subject io.ReaderAt) io.ReaderAt {
-	o := overlay{ReaderAt: subject}
-	for _, p := range l.patches {
-		o.writes = append(o.writes, Write{p.offset, p.after})
-	}
-	return o
-}
+func (l *Log) Patched(subject io.ReaderAt) io.ReaderAt { return overlay{subject, l.final()} }
 
 // Original shows the subject as it was before the patches so far.
 func (l *Log) Original(subject io.ReaderAt) io.ReaderAt {
-	o := overlay{ReaderAt: subject}
+	writes := make([]Write, 0, len(l.patches))
 	for _, p := range slices.Backward(l.patches) {
-		o.writes = append(o.writes, Write{p.offset, p.before})
+		writes = append(writes, Write{p.offset, p.before})
 	}
-	return o
+	return Written(subject, writes)
 }
 
 // HasPatches reports whether the journal holds writes in place.
@@ -164,24 +134,27 @@ func (l *Log) HasPatches() bool { return len(l.patches) > 0 }
 
 // explains reports whether each patched byte of the subject is one that the journal found there or put there.
 func (l *Log) explains(subject io.ReaderAt, size int64) (bool, error) {
-	for _, p := range l.patches {
-		if p.offset > size-int64(len(p.after)) {
+	found := l.final()
+	known := make([][]bool, len(found))
+	for i, w := range found {
+		if w.Offset > size-int64(len(w.Data)) {
 			return false, nil
 		}
-		now := make([]byte, len(p.after))
-		if _, err := subject.ReadAt(now, p.offset); err != nil {
+		found[i].Data, known[i] = make([]byte, len(w.Data)), make([]bool, len(w.Data))
+		if _, err := subject.ReadAt(found[i].Data, w.Offset); err != nil {
 			return false, err
 		}
-		for i, b := range now {
-			if !slices.ContainsFunc(l.patches, func(q patch) bool {
-				at := p.offset + int64(i) - q.offset
-				return at >= 0 && at < int64(len(q.after)) && (q.before[at] == b || q.after[at] == b)
-			}) {
-				return false, nil
+	}
+	for _, p := range l.patches {
+		i := found.from(p.offset)
+		for n := range p.after {
+			at := p.offset - found[i].Offset + int64(n)
+			if b := found[i].Data[at]; b == p.before[n] || b == p.after[n] {
+				known[i][at] = true
 			}
 		}
 	}
-	return true, nil
+	return !slices.ContainsFunc(known, func(run []bool) bool { return slices.Contains(run, false) }), nil
 }
 
 // WhollyKnown is the size up to which a journal that fits a file proves all its bytes.

@@ -26,7 +26,7 @@ func TestAPatchIsDurableBeforeTheFileIsTouched(t *testing.T) {
 	must(t, l.Redo())
 	f.holds(files{subject: final, journalName: overlapping})
 	same(t, *ops, "write "+journalName, "sync "+journalName, "syncdir .", "write "+journalName, "sync "+journalName,
-		"write a.mxf", "write a.mxf", "write a.mxf", "sync a.mxf", "close a.mxf")
+		"write a.mxf", "write a.mxf", "sync a.mxf", "close a.mxf")
 }
 
 func TestPatchesAreRedoneFromAnyTornState(t *testing.T) {

@@ -70,11 +70,20 @@ func (c *clock) storedTime(id document.ID) int64 {
 	return c.Base
 }
 
-func (c *clock) setStored(id document.ID, t int64) {
+func (c *clock) setStored(id document.ID, t int64) { c.set(id.Key(), t) }
+
+func (c *clock) set(key document.Key, t int64) {
 	if c.saved == nil {
 		c.saved = map[document.Key]int64{}
 	}
-	c.saved[id.Key()] = t
+	c.saved[key] = t
+}
+
+// advance gives a stored document the time t, unless it has a later one.
+func (c *clock) advance(key document.Key, t int64) {
+	if t > max(c.Base, c.saved[key]) {
+		c.set(key, t)
+	}
 }
 
 // tick returns the time for new content of something that had the time previous.

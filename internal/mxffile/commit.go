@@ -133,6 +133,17 @@ func (f *File) redo() error {
 	return err
 }
 
+// noteStored takes in that a batch has gone into a file that had the header metadata was.
+func (f *File) noteStored(b *document.Batch, was *mxf.Header) {
+	for _, c := range b.Changes {
+		f.clock.setStored(c.ID, c.Time)
+	}
+	if b.Reshapes {
+		f.past.Add(was, b.Edit.Header)
+	}
+	f.timesChanged()
+}
+
 // A job is a new file to be written in the place of the present one.
 type job struct {
 	batch    *document.Batch // the pending saves that it holds
@@ -189,8 +200,7 @@ func (f *File) rebuild(j *job) (err error) {
 	names := f.namesIn(j.batch)
 	f.unlocked(func() {
 		if err = f.build(j, listed, original); err == nil {
-			// What was copied from the journal has to be what was saved.
-			err = p.log.Replay(journaled, func(journal.Record) error { return nil })
+			err = p.verify(journaled)
 		}
 		if err == nil {
 			j.receipt, err = f.recordSuccessor(change, names, j.from, j.built, j.shared)
@@ -270,12 +280,7 @@ func (f *File) install(j *job, listed bool, mtime time.Time) error {
 	if next == nil {
 		return err
 	}
-	for _, c := range j.batch.Changes {
-		f.clock.setStored(c.ID, c.Time)
-	}
-	if j.batch.Reshapes {
-		f.past.Add(was, j.batch.Edit.Header)
-	}
+	f.noteStored(j.batch, was)
 	if f.pending = next; next.Header == nil {
 		f.clock.header = 0
 	}

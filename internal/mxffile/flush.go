@@ -3,11 +3,11 @@ package mxffile
 import (
 	"context"
 	"crypto/sha1"
-	"errors"
 	"fmt"
 	"io"
 	"runtime/debug"
 	"slices"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -15,8 +15,10 @@ import (
 	"github.com/mxffs/mxffs/internal/delivery"
 	"github.com/mxffs/mxffs/internal/document"
 	"github.com/mxffs/mxffs/internal/history"
+	"github.com/mxffs/mxffs/internal/journal"
 	"github.com/mxffs/mxffs/internal/parsed"
 	"github.com/mxffs/mxffs/internal/report"
+	"github.com/mxffs/mxffs/internal/source"
 	"github.com/mxffs/mxffs/mxf"
 )
 
@@ -154,15 +156,41 @@ func (f *File) write(b *document.Batch) error {
 	if err != nil {
 		return err
 	}
-	b.Edit.Rebuild = info.Links > 1
+	b.Edit.Rebuild, b.Edit.Overwrite = info.Links > 1, len(b.Edit.Replace) > 0 && f.mayOverwrite()
 	plan, err := stored.Plan(b.Edit)
 	if err != nil {
 		return f.unlessImpossible(err)
 	}
 	if plan.InPlace {
-		return errors.Join(f.patchAs(f.namesIn(b), plan), f.pending.stuck)
+		return f.patch(b, plan)
 	}
 	return f.rebuild(&job{batch: b, from: from, size: plan.Size, write: Following(plan), shared: sharedBy(plan, from)})
+}
+
+// mayOverwrite reports whether pending documents that keep their lengths are better written in place than by a rebuild.
+// In place each is held in memory and written three more times, and the file's readers wait meanwhile.
+func (f *File) mayOverwrite() bool {
+	const always, most = 1 << 20, 32 << 20
+	// Without a stamp or a time to go by, a reader of the media could not tell that it has changed.
+	unseen := f.set.NoStamp && f.weak && f.version.Size > source.WhollySampled
+	return !unseen && f.pending.log.Len() <= min(max(f.version.Size/8, always), most) && f.mayWrite(nil) == nil
+}
+
+// patch makes a batch's edit in place. The records that make its documents stored ones count together with the writes.
+func (f *File) patch(b *document.Batch, plan *mxf.Plan) error {
+	if err := f.pending.verify(f.pending.log.Len()); err != nil {
+		return err
+	}
+	var stored []*journal.Record
+	for _, c := range b.Changes {
+		stored = append(stored, documentRecords(recordReverted, c.ID, time.Unix(0, c.Time), nil)...)
+	}
+	was := f.docs().Stored.Header
+	if err := f.patchAs(f.namesIn(b), plan, stored...); err != nil {
+		return err
+	}
+	f.noteStored(b, was)
+	return f.pending.stuck
 }
 
 // unlessImpossible gives up saves that the file's own structure rules out, since trying again cannot help.

@@ -159,7 +159,7 @@ func (f *File) recover() {
 		log, err = disk.Recover(f.Path(), false)
 	}
 	if log != nil {
-		if f.pending, err = replay(log, owned); err != nil {
+		if f.pending, err = replay(log, owned, &f.clock); err != nil {
 			log.Close()
 		}
 	}

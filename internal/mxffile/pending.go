@@ -23,7 +23,7 @@ const (
 	recordHeaderDone                            // no header metadata waits
 	recordDocument                              // a document's new text, under its key
 	recordRemoved                               // the document is removed
-	recordReverted                              // the document is as stored again
+	recordReverted                              // the document is as stored, with the patches so far
 	recordUnsealed                              // the file has changed, and the lists have yet to follow
 	recordBaseline                              // a hash and size that the lists may rightly have for the file
 	recordRenumbered                            // the Id that the file had, which the lists still use
@@ -60,9 +60,15 @@ func newPending(log *journal.Log, owned bool) *pending {
 	return &pending{Pending: document.Pending{New: log.IsNew(), Texts: log}, log: log, owned: owned}
 }
 
-func replay(log *journal.Log, owned bool) (*pending, error) {
+// replay reads a journal, and tells the clock of the documents that its patches may have changed.
+func replay(log *journal.Log, owned bool, times *clock) (*pending, error) {
 	p := newPending(log, owned)
-	if err := log.Replay(log.Len(), p.apply); err != nil {
+	if err := log.Replay(log.Len(), func(r journal.Record) error {
+		if r.Kind == recordReverted && log.HasPatches() && !r.Time.IsZero() {
+			times.advance(document.Key(r.Key), r.Time.UnixNano())
+		}
+		return p.apply(r)
+	}); err != nil {
 		return nil, err
 	}
 	p.unwritten = log.HasPatches()
@@ -73,6 +79,11 @@ func (p *pending) isOurs() bool { return p != nil && p.owned }
 
 // isIdle reports whether nothing is left to do.
 func (p *pending) isIdle() bool { return p.IsEmpty() && !p.unsealed && !p.unwritten && !p.New }
+
+// verify checks that what has been read from the journal's first bytes is what was saved.
+func (p *pending) verify(length int64) error {
+	return p.log.Replay(length, func(journal.Record) error { return nil })
+}
 
 // hold notes what a batch has left behind. What waits for a sync anyway is not stuck before one has tried it.
 func (p *pending) hold(b *document.Batch, why Urgency) {

@@ -31,6 +31,13 @@ import (
 
 func loose(t testing.TB) string { return looseTrack(t, 4) }
 
+// pictures returns a folder with one PHDR file, a.mxf.
+func pictures(t testing.TB) string {
+	dir := testenv.QuickDir(t)
+	must(t, sample.Picture(filepath.Join(dir, "a.mxf"), 4, 700, true))
+	return dir
+}
+
 // commits holds every kind of commit. Steps before a nil one only set the scene, since other rows try them.
 var commits = []struct {
 	name    string
@@ -43,6 +50,13 @@ var commits = []struct {
 	{"header rebuilt, resealed", smallPackage, false, []step{outgrow, flush}},
 	{"frames rebuilt", loose, false, []step{editFrame, sameSize, flush, editFrame, flush}},
 	{"same size, unstamped", smallPackage, true, []step{sameSize, flush}},
+	{"frames in place", loose, false, []step{sameSize, sameSizeToo, flush, sameSizeAgain, flush}},
+	{"frame and header in place, resealed", smallPackage, false, []step{rename, sameSize, flush}},
+	{"frame between pictures in place, then undone", pictures, false, []step{sameSize, flush, undo}},
+	{"frame in place past a gap", loose, false, []step{
+		put("a.mxf/frames/000005.xml", sample.Frame(5)), sameSize, func(t *Tree) error { t.Sync(); return nil },
+		sameSizeAgain, put("a.mxf/frames/000004.xml", sample.Frame(4)), flush,
+	}},
 	{"in place, then rebuilt", smallPackage, false, []step{rename, editFrame, renameAgain, flush}},
 	{"frames and statics added and removed", loose, false, []step{
 		put("a.mxf/frames/000004.xml", sample.Frame(4)), put("a.mxf/static/9.xml", []byte("<a/>")), flush,

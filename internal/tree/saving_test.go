@@ -112,16 +112,18 @@ func TestAFileThatChangesDuringARebuildIsNotOverwritten(t *testing.T) {
 }
 
 func TestARottenJournalNeverReachesTheFile(t *testing.T) {
-	dir := looseTrack(t, 4)
-	before := testenv.Read(t, dir, "a.mxf")
-	tree := open(t, dir, writable(t))
-	must(t, editFrame(tree))
-	log, err := os.OpenFile(filepath.Join(dir, ".a.mxf.mxffs-journal"), os.O_WRONLY, 0)
-	must(t, err)
-	_, err = log.WriteAt([]byte("rot"), 500)
-	must(t, errors.Join(err, log.Close()))
-	if tree.Sync(); !report.Any(tree.Problems(), report.Stuck) || !bytes.Equal(before, testenv.Read(t, dir, "a.mxf")) {
-		t.Error("the damaged save was applied, or not reported")
+	for _, edit := range []step{editFrame, sameSize} {
+		dir := looseTrack(t, 4)
+		before := testenv.Read(t, dir, "a.mxf")
+		tree := open(t, dir, writable(t))
+		must(t, edit(tree))
+		log, err := os.OpenFile(filepath.Join(dir, ".a.mxf.mxffs-journal"), os.O_WRONLY, 0)
+		must(t, err)
+		_, err = log.WriteAt([]byte("rot"), 500)
+		must(t, errors.Join(err, log.Close()))
+		if tree.Sync(); !report.Any(tree.Problems(), report.Stuck) || !bytes.Equal(before, testenv.Read(t, dir, "a.mxf")) {
+			t.Error("the damaged save was applied, or not reported")
+		}
 	}
 }
 

@@ -41,6 +41,9 @@ var (
 	editFrame   = durably("a.mxf/frames/000001.xml", "<Number>", "<!-- longer --><Number>")
 	retitle     = durably(lists.CPL, "<ContentTitle>", "<ContentTitle>one ")
 	sameSize    = durably("a.mxf/frames/000002.xml", "<Number>2", "<Number>7")
+
+	sameSizeAgain = durably("a.mxf/frames/000002.xml", "<Number>7", "<Number>8")
+	sameSizeToo   = durably("a.mxf/frames/000003.xml", "<Number>3", "<Number>9")
 )
 
 func put(p string, text []byte) step {
