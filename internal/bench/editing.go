@@ -4,15 +4,18 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"encoding/base64"
 	"encoding/hex"
 	"fmt"
 	"io"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 
 	"github.com/mxffs/mxffs/internal/sample"
+	"golang.org/x/sys/unix"
 )
 
 const (
@@ -33,7 +36,8 @@ func editingRows(s sizes, large bool) []row {
 	save := func(pictures int) string {
 		return "Save a header edit in a file of " + byteSize(int64(pictures)*pictureSize)
 	}
-	rows := []row{{save(s.pictures), saveHeader(s.pictures), []peer{{"`bmxtranswrap`", 0.02, []string{"bmxtranswrap"}, transwrap(s.pictures)}}}}
+	rows := []row{{save(s.pictures), saveHeader(s.pictures), []peer{{"`bmxtranswrap`", 0.02, []string{"bmxtranswrap"}, transwrap(s.pictures)},
+		{"`sed -i` and `sync` of a plain file", 2, nil, savePlain}}}}
 	if large {
 		rows = append(rows, row{save(10 * s.pictures), saveHeader(10 * s.pictures), []peer{{"mxffs, a tenth of the size", sameTime, nil, saveHeader(s.pictures)}}})
 	}
@@ -41,7 +45,10 @@ func editingRows(s sizes, large bool) []row {
 	const everyFrame = `ls | xargs sed -i "$2"`
 	all := framesRow("`sed -i` every frame and sync", 3, s.frames, everyFrame, func(int) bool { return true })
 	all.peers = append(all.peers, editOnFloor(s.frames, everyFrame))
+	size := byteSize(int64(s.pictures) * pictureSize)
 	return append(rows,
+		row{"Edit one frame, keeping its length, in a PHDR file of " + size, overwriteFrame(s.pictures), []peer{{"mxffs, a header edit", sameTime, nil, saveHeader(s.pictures)}}},
+		row{"Outgrow the header fill in a file of " + size + " on XFS", outgrowFill(s.pictures), []peer{{"`cp --reflink=never` and `sync`", 0.1, nil, copyOnXFS(s.pictures)}}},
 		row{"Save it in a package and reseal (old and new hash)", reseal(s.pictures), []peer{{"`openssl sha1`", 1.3, []string{"openssl"}, opensslHash(s.pictures)}}},
 		// The extension of an unwrapped frame depends on asdcplib's version; a pattern would have the shell list the folder.
 		framesRow("Edit one frame of the long track and sync", 0.15, s.frames, fmt.Sprintf(`sed -i "$2" %06d"$3"`, middle), func(n int) bool { return n == middle }),
@@ -63,6 +70,97 @@ func saveHeader(pictures int) side {
 	return func(t *trial) {
 		t.writePicture(edited, pictures)
 		t.renamePicture(pictures)
+	}
+}
+
+func savePlain(t *trial) {
+	const plain = "header.xml"
+	t.check(os.WriteFile(t.path(plain), []byte(t.mxffs("cat", filepath.Join(t.bigFile(2), pictureName))), 0o666))
+	t.timed(func() {
+		t.run("sed", "-i", "s/Sample picture/"+newName+"/", plain)
+		t.run("sync", plain)
+	})
+	t.expectIn(t.run("cat", plain), "<PackageName>"+newName+"<", 1)
+}
+
+func overwriteFrame(pictures int) side {
+	return func(t *trial) {
+		n := pictures / 2
+		if t.mkdir(edited); t.live() {
+			t.check(sample.Picture(t.path(editedPicture), pictures, pictureSize, true))
+		}
+		from, to := fmt.Sprint("<Number>", n), "<Number>"+strings.Repeat("9", len(fmt.Sprint(n)))
+		inode := t.run("stat", "-c", "%i", editedPicture)
+		t.mount(edited, "--rw")
+		t.timed(func() {
+			t.run("sed", "-i", "s/"+from+"/"+to+"/", filepath.Join(mnt, pictureName, fmt.Sprintf("frames/%06d.xml", n)))
+			t.mxffs("sync", mnt)
+		})
+		t.expectIn(t.run("stat", "-c", "%i", editedPicture), inode, 1)
+		t.expect("elements in "+editedPicture, t.elements(editedPicture, func(i int, value *io.SectionReader) {
+			if i == 2*n+1 {
+				text, err := io.ReadAll(value)
+				t.check(err)
+				t.expectIn(string(text), to+"<", 1)
+			}
+		}), 2*pictures)
+	}
+}
+
+// onXFS does work with a new XFS file system, which has room for two picture files, as the folder edited.
+func (t *trial) onXFS(pictures int, work func()) {
+	const image, least = "xfs.img", 320 << 20
+	if _, err := exec.LookPath("mkfs.xfs"); err != nil || os.Geteuid() != 0 {
+		t.check(skip("needs root and mkfs.xfs"))
+	}
+	t.mkdir(edited)
+	t.run("truncate", "-s", fmt.Sprint(least+int64(pictures)*pictureSize*9/4), image)
+	if t.run("mkfs.xfs", "-q", "-m", "reflink=1", image); !t.live() {
+		return
+	}
+	// As in mount, an interrupt must not leave it open whether this has happened.
+	if _, err := t.execute(context.Background(), mountLimit, "mount", "-o", "loop", image, edited); err != nil {
+		t.check(skip("cannot mount XFS on a loop device"))
+		return
+	}
+	defer func() {
+		t.unmount()
+		if err := unix.Unmount(t.path(edited), unix.MNT_DETACH); err != nil {
+			t.bench.stuck = true
+			t.check(fmt.Errorf("cannot unmount %s: %w", t.path(edited), err))
+		}
+	}()
+	t.writePicture(edited, pictures)
+	t.run("sync", "-f", edited)
+	work()
+}
+
+func outgrowFill(pictures int) side {
+	return func(t *trial) {
+		t.onXFS(pictures, func() {
+			name := strings.Repeat("x", 12_000)
+			before := t.run("stat", "-c", "%s", editedPicture)
+			t.mount(edited, "--rw")
+			t.timed(func() {
+				t.run("sed", "-i", "s/Sample picture/"+name+"/", filepath.Join(mnt, pictureName, "header.xml"))
+				t.mxffs("sync", mnt)
+			})
+			t.expectIn(t.run("stat", "-c", "%s", editedPicture), before, 0)
+			t.expectNamed(editedPicture, name, pictures)
+		})
+	}
+}
+
+func copyOnXFS(pictures int) side {
+	return func(t *trial) {
+		t.onXFS(pictures, func() {
+			const copied = edited + "/copy.mxf"
+			t.timed(func() {
+				t.run("cp", "--reflink=never", editedPicture, copied)
+				t.run("sync", copied)
+			})
+			t.run("cmp", editedPicture, copied)
+		})
 	}
 }
 

@@ -116,8 +116,10 @@ func (t *trial) expectWrapped(name string, want track) {
 }
 
 // expectRenamed checks that a picture file has its new name and all its pictures.
-func (t *trial) expectRenamed(name string, pictures int) {
-	if !strings.Contains(t.mxffs("cat", name), "<PackageName>"+newName+"<") {
+func (t *trial) expectRenamed(name string, pictures int) { t.expectNamed(name, newName, pictures) }
+
+func (t *trial) expectNamed(name, packageName string, pictures int) {
+	if !strings.Contains(t.mxffs("cat", name), "<PackageName>"+packageName+"<") {
 		t.check(fmt.Errorf("%s lacks its new name", name))
 	}
 	t.expect("pictures in "+name, t.elements(name, func(_ int, value *io.SectionReader) {
