@@ -75,6 +75,10 @@ func (f *fileSystem) Open(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenOut)
 		return errEnded
 	}
 	defer f.working.Done()
+	if !f.tree.Writable && f.isShelved(in.NodeId) {
+		out.OpenFlags = fuse.FOPEN_KEEP_CACHE | fuse.FOPEN_NOFLUSH
+		return fuse.OK
+	}
 	o := f.begin(&in.InHeader, writes(in.Flags))
 	switch {
 	case o.path == "":

@@ -21,7 +21,7 @@ type scouts struct {
 
 const (
 	maxScouts = 96
-	// A program is scouted for twice as far as it has come, up to these many MXF files or folders.
+	// A program is scouted for four times as far as it has come, up to these many MXF files or folders.
 	filesAhead, foldersAhead = 48, 12
 	// filesPerFolder are prepared of a folder that lies ahead.
 	filesPerFolder = 6

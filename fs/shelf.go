@@ -65,6 +65,13 @@ func (f *fileSystem) shelved(id uint64) (s *shelf, position int) {
 	return f.shelves[i], int(id - f.shelves[i].firstID)
 }
 
+func (f *fileSystem) isShelved(id uint64) bool {
+	f.mu.RLock()
+	defer f.mu.RUnlock()
+	s, _ := f.shelved(id)
+	return s != nil
+}
+
 func (f *fileSystem) takeOff(s *shelf, position int) *node {
 	at := &s.slots[position]
 	n := &node{id: s.firstID + uint64(position), lookups: uint64(at.lookups), stamp: at.stamp, position: int32(position), class: tree.Frame}

@@ -94,6 +94,11 @@ func (f *fileSystem) frameAt(dir *node, l *tree.Listing, position int) (uint64, 
 	return 0, 0
 }
 
+func (f *fileSystem) isFrameAt(dir *node, l *tree.Listing, position int, id uint64) bool {
+	now, _ := f.frameAt(dir, l, position)
+	return now == id
+}
+
 func (t *track) next() (int, bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
@@ -125,5 +130,8 @@ func (f *fileSystem) pushBlock(dir *node, l *tree.Listing, b int, buffer []byte)
 			return
 		}
 		f.server.InodeNotifyStoreCache(id, 0, buffer[:size])
+		if f.tree.Writable && !f.isFrameAt(dir, l, i, id) {
+			f.server.InodeNotify(id, 0, 0) // a writer may have taken the node meanwhile
+		}
 	}
 }

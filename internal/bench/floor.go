@@ -159,8 +159,23 @@ func (*floor) Write(_ <-chan struct{}, _ *fuse.WriteIn, data []byte) (uint32, fu
 	return uint32(len(data)), fuse.OK
 }
 
-// Flush is answered, since only there can a save be refused.
-func (*floor) Flush(<-chan struct{}, *fuse.FlushIn) fuse.Status                   { return fuse.OK }
+// Flush is answered where files are opened, since only there can a save be refused.
+func (f *floor) Flush(<-chan struct{}, *fuse.FlushIn) fuse.Status {
+	if !f.opens {
+		return fuse.ENOSYS
+	}
+	return fuse.OK
+}
+
+// Extended attributes are refused one by one. ENOSYS would turn off those that rsync -X copies, too.
+func (*floor) GetXAttr(<-chan struct{}, *fuse.InHeader, string, []byte) (uint32, fuse.Status) {
+	return 0, fuse.ENOTSUP
+}
+
+func (*floor) SetXAttr(<-chan struct{}, *fuse.SetXAttrIn, string, []byte) fuse.Status {
+	return fuse.ENOTSUP
+}
+
 func (*floor) Rename(<-chan struct{}, *fuse.RenameIn, string, string) fuse.Status { return fuse.OK }
 
 // withinFloor is the limit beside the floor, for work whose goal may lie below it.

@@ -47,7 +47,7 @@ func (v *FS) openReader(at tree.Target, flags int, c Caller) (Handle, error) {
 	case over.node != nil: // it has been renamed or removed meanwhile
 		return v.openReader(at, flags, c)
 	}
-	if _, waits := v.Catalog.Waiting(at.Path); at.File == nil && !waits {
+	if at.File == nil && !v.isWaiting(at.Path) {
 		h, err := v.openReal(at.Path, flags, 0, c)
 		if !errors.Is(err, fs.ErrNotExist) || !v.Lists.Shows(at.Path) {
 			return h, err
@@ -61,6 +61,11 @@ func (v *FS) openReader(at tree.Target, flags int, c Caller) (Handle, error) {
 		return nil, err
 	}
 	return v.openToRead(at, a)
+}
+
+func (v *FS) isWaiting(p string) bool {
+	_, waits := v.Catalog.Waiting(p)
+	return waits
 }
 
 func (v *FS) openWriter(at tree.Target, flags int, mode fs.FileMode, c Caller) (Handle, error) {
