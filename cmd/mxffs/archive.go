@@ -14,7 +14,8 @@ func exportCommand() *cobra.Command {
 		Use:   "export SOURCE DIR",
 		Short: "Write the tree that a mount would show, without FUSE",
 		Long: `Export writes the tree that a mount of SOURCE would show into DIR, with its
-modes and times. It overwrites nothing: a file that is already there has to be the same.`,
+modes and times. It overwrites nothing: a file that is already there has to be the same.
+Without --media, picture and sound are not in the result.`,
 		Example: "  mxffs export --media delivery/ archive/",
 		Args:    cobra.ExactArgs(2),
 		RunE: action(func(args []string) error {
@@ -47,10 +48,10 @@ func importCommand() *cobra.Command {
 	var dryRun bool
 	c := &cobra.Command{
 		Use:   "import DIR TARGET",
-		Short: "Apply a tree's documents to TARGET, creating what is missing",
-		Long: `Import is the reverse of export. Files that TARGET lacks are restored from the
-archived media or, for ISXD, built from their XML. Documents that differ are
-applied as saves. It prints each change, and never overwrites an unrelated file.
+		Short: "Restore an archive, or apply the edits made in it",
+		Long: `Import is the reverse of export. It restores the files that TARGET lacks from the
+archive in DIR, and can make an ISXD track file from its XML alone. It saves each
+document that differs. It prints what it does, and never overwrites an unrelated file.
 
 If TARGET has an MXF file's name, DIR is that one file's directory, or a folder of frames.`,
 		Example: `  mxffs import archive/ restored/

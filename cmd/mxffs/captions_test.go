@@ -13,8 +13,10 @@ import (
 	"github.com/mxffs/mxffs/internal/testenv"
 )
 
-func TestTheCaptionRecipesWork(t *testing.T) {
-	masters := t.TempDir()
+// broadcastSite adds to src two files with captions, and two whose timecodes agree and disagree.
+func broadcastSite(t *testing.T) *site {
+	s := newSite(t)
+	masters := s.path("src")
 	must(t, sample.Captioned(filepath.Join(masters, "episode.mxf"), "Up to the harbour wall", 50, 0))
 	must(t, sample.Captioned(filepath.Join(masters, "other.mxf"), "The harbourmaster", 50, 0))
 	midnight := append([]byte{0x60, 0x60}, make([]byte, 16)...)
@@ -24,12 +26,7 @@ func TestTheCaptionRecipesWork(t *testing.T) {
 			Timecodes: []structural.Address{{Frames: start, Base: 25}, {Frames: 500, Base: 25}},
 		}.Write(filepath.Join(masters, name)))
 	}
-	follow(t, "captions.md", map[string]string{
-		"Mount with captions listed":                  `cp "` + masters + `"/* delivery/; mxffs sync mnt; ls mnt/episode.mxf | has captions.mcc`,
-		"Find every master whose captions say a word": `is "$(cat out)" mnt/episode.mxf/captions.srt`,
-		"Pull a caption file":                         `has '01:00:01;00' episode.scc; cmp episode.scc mnt/episode.mxf/captions.scc`,
-		"Find files whose timecodes disagree":         `is "$(cat out)" mnt/restriped.mxf/timecodes.txt`,
-	})
+	return s
 }
 
 func captionedSite(t *testing.T) *site {

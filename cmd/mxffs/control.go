@@ -39,9 +39,9 @@ func syncCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "sync MOUNTPOINT",
 		Short: "Wait until every save is in the MXF files and lists",
-		Long: `Sync waits until every save is in the MXF files and the delivery's lists. It fails,
-naming them, if any save was refused since the last sync, or is stuck. Shells
-ignore errors from close, so scripts should end with it.`,
+		Long: `Sync waits until every save is in the MXF files and their packages' lists.
+It fails, and says why, if a save was refused since the last sync or cannot be
+finished. A shell does not notice every refused save, so end your scripts with it.`,
 		Example: `  sed -i 's/>en</>de</' mnt/audio.mxf/header.xml && mxffs sync mnt/`,
 		Args:    cobra.ExactArgs(1),
 		RunE: action(func(args []string) error {
@@ -58,7 +58,7 @@ func statusCommand() *cobra.Command {
 	var asJSON bool
 	c := &cobra.Command{
 		Use:     "status MOUNTPOINT",
-		Short:   "Show pending work, progress and refusals",
+		Short:   "Show pending saves, progress and problems",
 		Example: "  watch mxffs status mnt/",
 		Args:    cobra.ExactArgs(1),
 		RunE: action(func(args []string) error {
@@ -109,9 +109,10 @@ func printStatus(reply fs.Reply) {
 func unmountCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "unmount MOUNTPOINT",
-		Short: "Unmount, and finish pending work",
-		Long: `Unmount unmounts, and waits until the pending work is finished. What cannot be applied, such
-as frames beyond a gap, is kept where the message says. A mount that is in use stays as it is.
+		Short: "Unmount, and finish the pending saves",
+		Long: `Unmount detaches the mount, and waits until the pending saves are in the files.
+What mxffs cannot apply, such as frames beyond a gap, is kept where the message says.
+If a program still uses the mount, unmount fails and changes nothing.
 Unmount also clears a mount whose process has died.`,
 		Example: "  mxffs unmount mnt/",
 		Aliases: []string{"umount"},

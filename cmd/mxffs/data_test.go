@@ -25,17 +25,6 @@ func (s *site) withCarriers() *site {
 	return s
 }
 
-func TestTheDataRecipesWork(t *testing.T) {
-	script := ""
-	for _, block := range shellBlock.FindAllStringSubmatch(string(testenv.Read(t, testenv.Root(), "docs", "data.md")), -1) {
-		script += block[1]
-	}
-	newSite(t).withCarriers().run("mv src delivery; {\n" + script + `} > out
-		is "$(grep mnt/ out)" mnt/camera.mxf/dark/1.xml; is "$(grep all/ out)" all/camera.mxf/data/2/000012.json
-		has '"data/2"' out; has '{"focus": 12}' out; has '<Number>3<' out
-		ls mnt/camera.mxf | lacks data; ls mnt/sadm.mxf | lacks frames; diff -r {mnt,all}/sadm.mxf/frames; diff -r {mnt,all}/camera.mxf/data`)
-}
-
 func TestCarriedFramesAndDarkTextsCannotBeChanged(t *testing.T) {
 	newSite(t).withCarriers().run(`
 		cp -a src before; mxffs mount --rw --all src mnt

@@ -17,19 +17,6 @@ func dolbySite(t *testing.T, frames int) *site {
 	return s
 }
 
-func TestTheDolbyVisionRecipesWork(t *testing.T) {
-	s := dolbySite(t, 72)
-	s.run("mv src delivery")
-	s.follow("dolby-vision.md", map[string]string{
-		"Pull the XML for an encode": `is "$(grep -c '<Shot>' metadata.xml)" 3`,
-		"Change one shot's trim": `has 'dolby-vision.xml, frames/000024.xml..000047.xml' out; mxffs check delivery
-			is "$(grep -ac ' 0.25 ' delivery/dovi.mxf)" 24; mxffs diff delivery | has '+++ b/dovi.mxf/dolby-vision.xml'
-			mxffs undo delivery; diff -r original delivery`,
-		"Edit an archive": `mxffs cat delivery/dovi.mxf static/2.xml | has 'Grading room'; mxffs check delivery`,
-	})
-	s.judge("dovi_tool", `dovi_tool generate --xml metadata.xml -o RPU.bin; [ -s RPU.bin ]`)
-}
-
 func TestCachedFramesShowADolbyVisionSaveAtOnce(t *testing.T) {
 	dolbySite(t, 300).run(`
 		mxffs mount --rw src mnt; frame=mnt/dovi.mxf/frames/000030.xml

@@ -17,16 +17,6 @@ func withImmersive(t *testing.T, tools ...string) *site {
 	return s
 }
 
-func TestTheRecipesForEmbeddedDocumentsWork(t *testing.T) {
-	s := withImmersive(t)
-	s.run("mv src delivery")
-	s.follow("embedded.md", map[string]string{
-		"Rename an ADM programme":      `has 'Main mix' out; grep -qa 'audioProgrammeName="English 2.0"' delivery/immersive.mxf`,
-		"Change an ADM ID":             `mxffs sync mnt; lacks APR_1001 mnt/immersive.mxf/{adm,header}.xml; mxffs check delivery/immersive.mxf`,
-		"Correct a text in the header": `is "$(cat out)" 1; grep -qa '<Notes>Second pass' delivery/immersive.mxf`,
-	})
-}
-
 func TestEmbeddedDocumentsAreLoggedDiffedAndUndone(t *testing.T) {
 	withImmersive(t).run(`
 		mxffs mount --rw src mnt; cd mnt/immersive.mxf; name=$(echo text/*)

@@ -54,8 +54,8 @@ func (f *treeFlags) listing(c *cobra.Command) {
 }
 
 func (f *treeFlags) media(c *cobra.Command) {
-	c.Flags().BoolVar(&f.Media, "media", false, "put each MXF file itself in its directory")
-	c.Flags().BoolVar(&f.All, "all", false, "also list the documents that take a pass over the media, such as captions")
+	c.Flags().BoolVar(&f.Media, "media", false, "list each MXF file itself in its directory")
+	c.Flags().BoolVar(&f.All, "all", false, "also list the documents that take a pass through the file, such as captions")
 }
 
 func (f *treeFlags) signing(c *cobra.Command) {
@@ -74,7 +74,7 @@ func (f *treeFlags) recording(c *cobra.Command) {
 func (f *treeFlags) saving(c *cobra.Command) {
 	f.signing(c)
 	f.recording(c)
-	c.Flags().BoolVar(&f.NoStamp, "no-stamp", false, "add no Identification, date or generation ID to edited files")
+	c.Flags().BoolVar(&f.NoStamp, "no-stamp", false, "do not stamp edited files with an Identification, a date and generation IDs")
 	c.Flags().StringVar(&f.editRate, "edit-rate", "24", "`RATE` of new ISXD track files, such as 25 or 24000/1001")
 }
 

@@ -91,7 +91,7 @@ func logCommand() *cobra.Command {
 		Use:   "log PATH",
 		Short: "List the changes that can be taken back",
 		Long: `Log lists the changes that mxffs has made, newest first: number, time, user, file
-and documents. PATH is a source folder, an MXF file, or either inside a mount.
+and documents. PATH is a folder or an MXF file, in the source or in a mount.
 Saves that a mount still has pending are not yet changes.`,
 		Example: `  mxffs log delivery/
   mxffs log --json mnt/reel1.mxf | jq '.[0].change'`,

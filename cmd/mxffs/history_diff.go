@@ -22,7 +22,7 @@ func diffCommand() *cobra.Command {
 		Use:   "diff PATH [N | OTHER.mxf]",
 		Short: "Show a change, or how the documents of two MXF files differ",
 		Long: `Diff shows change N of PATH, or the last one, as a unified diff of its documents.
-PATH is a source folder, an MXF file, or either inside a mount.
+PATH is a folder or an MXF file, in the source or in a mount.
 
 Given two MXF files, it compares their documents, and exits with 1 if those differ.
 It does not compare picture and sound. Either may be in a mount, an archive or a bucket.`,
@@ -56,7 +56,7 @@ It does not compare picture and sound. Either may be in a mount, an archive or a
 	}
 	flags.reading(c)
 	flags.reaching(c)
-	c.Flags().BoolVar(&flags.All, "all", false, "also compare the documents that take a pass over the media, such as captions")
+	c.Flags().BoolVar(&flags.All, "all", false, "also compare the documents that take a pass through the file, such as captions")
 	return c
 }
 

@@ -55,12 +55,14 @@ func action(run func(args []string) error) func(*cobra.Command, []string) error 
 func newRoot() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "mxffs",
-		Short: "Show MXF files as directories of XML, and rebuild them when it is saved",
-		Long: `mxffs shows each MXF file as a directory of XML: its header metadata as Reg-XML,
-its ISXD or PHDR frames, its subtitles, and a packing list and playlist. Saving
-a document patches the MXF file and keeps the delivery's lists valid.
+		Short: "Search and correct MXF files as directories of XML",
+		Long: `mxffs shows each MXF file as a directory of documents: its header metadata as XML,
+its subtitles and captions, its Dolby Vision and ADM metadata, and more. When you
+save a document, mxffs writes it into the MXF file and updates the lists of its
+package (CPL, PKL and asset map). You can undo every change.
 
-Exit status: 0 done, 1 failed or faults found, 2 usage.`,
+The exit status is 0 if all went well, 1 for a failure or an error found,
+and 2 for wrong usage.`,
 		Example: `  mxffs mount delivery/ mnt/
   grep -r ST2084 mnt/
   mxffs unmount mnt/`,

@@ -36,9 +36,12 @@ func mountCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "mount SOURCE MOUNTPOINT",
 		Short: "Show a folder, or one MXF file, with each MXF file as a directory",
-		Long: `Mount shows SOURCE at MOUNTPOINT, which it creates, and returns once that answers.
-The mount is read-only unless --rw is given. SIGINT and SIGTERM finish pending work and unmount.
-SOURCE may also be s3://BUCKET/PREFIX, or the http address of one MXF file, which are always read-only.`,
+		Long: `Mount shows SOURCE at MOUNTPOINT, with each MXF file as a directory of documents.
+It creates MOUNTPOINT, and returns once the mount is ready. The mount is read-only
+unless you give --rw. SIGINT and SIGTERM finish the pending saves and unmount.
+
+SOURCE is a folder, one MXF file, or a remote source: s3://BUCKET/PREFIX or the
+web address of one MXF file. A remote source is always read-only.`,
 		Example: `  mxffs mount delivery/ mnt/
   mxffs mount --rw delivery/ mnt/ && vim mnt/audio.mxf/header.xml
   mxffs mount --media delivery/ mnt/ && rsync -a mnt/ archive/
@@ -62,7 +65,7 @@ SOURCE may also be s3://BUCKET/PREFIX, or the http address of one MXF file, whic
 			return startInBackground()
 		}),
 	}
-	c.Flags().BoolVar(&flags.Writable, "rw", false, "let documents be saved")
+	c.Flags().BoolVar(&flags.Writable, "rw", false, "let you save documents and lists")
 	c.Flags().BoolVarP(&flags.foreground, "foreground", "f", false, "stay in the foreground, and log to stderr")
 	c.Flags().StringSliceVarP(&flags.kernel, "options", "o", nil, "FUSE mount `OPTS`, such as allow_other")
 	flags.reading(c)
@@ -135,7 +138,7 @@ func (f *mountFlags) serve(from, given string) error {
 	select {
 	case <-server.Done():
 	case <-signalled.Done():
-		t.Log.Info("finishing pending work", "signal", context.Cause(signalled))
+		t.Log.Info("finishing the pending saves", "signal", context.Cause(signalled))
 		signal.Reset(syscall.SIGINT) // a second one ends it at once; the journals keep the work
 		t.Sync()
 		err = server.Unmount()

@@ -18,7 +18,7 @@ func undoCommand() *cobra.Command {
 		Short: "Take back the last change, or all from N on",
 		Long: `Undo takes back the last change to PATH or, given a number from "mxffs log", that
 change and all later ones. Files and lists return byte for byte, signatures too.
-PATH is a source folder, an MXF file, or either inside a mount.
+PATH is a folder or an MXF file, in the source or in a mount.
 
 An undo is itself a change, so a second one redoes. It refuses, and changes
 nothing, if something else has changed one of the files since.`,

@@ -8,7 +8,7 @@
 // [Store.Find], which tells by content which file each part belongs to now; [Revert] and [Sides] take its
 // entries. The package never changes a user's file.
 //
-// docs/history.md gives the format.
+// docs/formats.md gives the format.
 package history
 
 import (
