@@ -35,7 +35,7 @@ func (d *Disk) Begin(folder string) (*Batch, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	l, err := d.start("", path.Join(folder, logSuffix), nil, nil)
+	l, err := d.start("", path.Join(folder, logSuffix), identity{}, nil)
 	return &Batch{log: l, folder: folder, held: map[string]*Log{}}, err
 }
 

@@ -28,35 +28,35 @@ var (
 // with a lock that NFS carries to other machines. Only ReadAt is safe for concurrent use.
 type Log struct {
 	file
-	subject string
-	base    []byte // the fingerprint of the subject, before any patch
-	patches []patch
-	end     int64
-	named   bool // the journal's name is durable
-	found   bool // an earlier run left it, and Redo has not run since
-	saves   bool // it was found with records of the caller's
-	buffer  []byte
+	subject  string
+	identity // of the subject, before any patch
+	patches  []patch
+	end      int64
+	named    bool // the journal's name is durable
+	found    bool // an earlier run left it, and Redo has not run since
+	saves    bool // it was found with records of the caller's
+	buffer   []byte
 }
 
 // Create starts the journal of subject, which need not exist yet.
 func (d *Disk) Create(subject string) (*Log, error) {
 	original, info, err := d.Folder.OpenFile(subject, os.O_RDONLY)
 	if errors.Is(err, fs.ErrNotExist) {
-		return d.start(subject, beside(subject, logSuffix), nil, nil)
+		return d.start(subject, beside(subject, logSuffix), identity{}, nil)
 	}
 	if err != nil {
 		return nil, err
 	}
 	defer original.Close()
-	base, err := Fingerprint(original, info.Size)
+	id, err := identify(original, info.Size)
 	if err != nil {
 		return nil, err
 	}
-	return d.start(subject, beside(subject, logSuffix), base, original)
+	return d.start(subject, beside(subject, logSuffix), id, original)
 }
 
 // start creates a journal that is no more readable than the file like.
-func (d *Disk) start(subject, name string, base []byte, like *os.File) (*Log, error) {
+func (d *Disk) start(subject, name string, id identity, like *os.File) (*Log, error) {
 	f, err := d.create(name, 0o600)
 	if errors.Is(err, fs.ErrExist) {
 		return nil, ErrBusy
@@ -64,7 +64,7 @@ func (d *Disk) start(subject, name string, base []byte, like *os.File) (*Log, er
 	if err != nil {
 		return nil, err
 	}
-	l := &Log{file: f, subject: subject, base: base}
+	l := &Log{file: f, subject: subject, identity: id}
 	if err := l.lock(); err != nil {
 		l.Close()
 		return nil, err
@@ -72,7 +72,7 @@ func (d *Disk) start(subject, name string, base []byte, like *os.File) (*Log, er
 	if like != nil {
 		err = resemble(f.File, like, asJournal)
 	}
-	start := appendRecord([]byte(magic), Record{Kind: kindBase, Data: base}, false)
+	start := appendRecord([]byte(magic), Record{Kind: kindBase, Data: id.base}, false)
 	if l.end = int64(len(start)); err == nil {
 		_, err = f.WriteAt(start, 0)
 	}
@@ -243,8 +243,7 @@ func (l *Log) Fits() (bool, error) {
 }
 
 func (l *Log) fits(subject *os.File, size int64) (bool, error) {
-	now, err := Fingerprint(l.Original(subject), size)
-	if err != nil || !bytes.Equal(now, l.base) {
+	if same, err := l.matches(l.Original(subject), size); !same {
 		return false, err
 	}
 	return l.explains(subject, size)

@@ -2,7 +2,6 @@ package journal
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"errors"
 	"io"
 	"os"
@@ -155,28 +154,4 @@ func (l *Log) explains(subject io.ReaderAt, size int64) (bool, error) {
 		}
 	}
 	return !slices.ContainsFunc(known, func(run []bool) bool { return slices.Contains(run, false) }), nil
-}
-
-// WhollyKnown is the size up to which a journal that fits a file proves all its bytes.
-const WhollyKnown = 8 << 20
-
-// Fingerprint identifies a file by content, so that it holds on any machine and
-// in any copy: its size, both its ends, which hold all that MXF has of identity,
-// and samples between. A small file is taken whole.
-func Fingerprint(r io.ReaderAt, size int64) ([]byte, error) {
-	const end, sample, samples = WhollyKnown / 4, 4096, 16
-	ranges := [][2]int64{{0, size}}
-	if size > WhollyKnown {
-		ranges = [][2]int64{{0, end}, {size - end, end}}
-		for i := range int64(samples) {
-			ranges = append(ranges, [2]int64{end + (size-2*end)/samples*i, sample})
-		}
-	}
-	digest, buffer := sha256.New(), make([]byte, min(size+1, 512<<10))
-	for _, span := range ranges {
-		if _, err := io.CopyBuffer(digest, io.NewSectionReader(r, span[0], span[1]), buffer); err != nil {
-			return nil, err
-		}
-	}
-	return digest.Sum(be.AppendUint64(nil, uint64(size))), nil
 }

@@ -251,7 +251,7 @@ func (l *Log) Restart(r *Rebuild, carry func(next *Log) error) (*Log, error) {
 
 func (l *Log) successor(r *Rebuild) (*Log, error) {
 	var like *os.File
-	var base []byte
+	var id identity
 	if r != nil {
 		like = r.File
 	} else if f, _, err := l.disk.Folder.OpenFile(l.subject, os.O_RDONLY); err == nil {
@@ -263,7 +263,7 @@ func (l *Log) successor(r *Rebuild) (*Log, error) {
 	if like != nil {
 		info, err := source.Describe(like)
 		if err == nil {
-			base, err = Fingerprint(like, info.Size)
+			id, err = identify(like, info.Size)
 		}
 		if err != nil {
 			return nil, err
@@ -273,7 +273,7 @@ func (l *Log) successor(r *Rebuild) (*Log, error) {
 	if err := l.disk.remove(name); err != nil {
 		return nil, err
 	}
-	return l.disk.start(l.subject, name, base, like)
+	return l.disk.start(l.subject, name, id, like)
 }
 
 func (l *Log) takeName(name string) error {

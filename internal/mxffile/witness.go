@@ -3,6 +3,7 @@ package mxffile
 import (
 	"io"
 	"slices"
+	"sync"
 
 	"github.com/mxffs/mxffs/internal/cache"
 	"github.com/mxffs/mxffs/internal/source"
@@ -39,9 +40,17 @@ func (r *recorder) ReadAt(p []byte, offset int64) (int, error) {
 // Unwrap lets the kernel copy from the file; see source.Local.
 func (r *recorder) Unwrap() source.File { return r.from }
 
+// witnessBuffers spares each save of a frame an allocation ten times the frame's size.
+var witnessBuffers = sync.Pool{New: func() any { return new([]byte) }}
+
 // isRefutedBy reports whether a file has other bytes. One that cannot be read refutes nothing, and cannot be saved to either.
 func (w *witness) isRefutedBy(r io.ReaderAt) bool {
-	var buffer []byte
+	held := witnessBuffers.Get().(*[]byte)
+	buffer := *held
+	defer func() {
+		*held = buffer
+		witnessBuffers.Put(held)
+	}()
 	for _, e := range w.excerpts {
 		buffer = slices.Grow(buffer[:0], e.length)[:e.length]
 		if n, err := source.ReadUpTo(r, buffer, e.offset); err == nil && cache.SumOf(buffer[:n]) != e.sum {
