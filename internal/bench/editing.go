@@ -56,13 +56,17 @@ func editingRows(s sizes, large bool) []row {
 		importRow(s.frames))
 }
 
-// renamePicture times the edit and a sync, in a mount that has not yet opened the file.
-func (t *trial) renamePicture(pictures int) {
+// saveAndSync times an edit of one of the picture file's documents and a sync, in a mount that has not yet opened the file.
+func (t *trial) saveAndSync(document, old, with string) {
 	t.mount(edited, "--rw")
 	t.timed(func() {
-		t.run("sed", "-i", "s/Sample picture/"+newName+"/", filepath.Join(mnt, pictureName, "header.xml"))
+		t.run("sed", "-i", "s/"+old+"/"+with+"/", filepath.Join(mnt, pictureName, document))
 		t.mxffs("sync", mnt)
 	})
+}
+
+func (t *trial) renamePicture(pictures int) {
+	t.saveAndSync("header.xml", "Sample picture", newName)
 	t.expectRenamed(editedPicture, pictures)
 }
 
@@ -91,11 +95,7 @@ func overwriteFrame(pictures int) side {
 		}
 		from, to := fmt.Sprint("<Number>", n), "<Number>"+strings.Repeat("9", len(fmt.Sprint(n)))
 		inode := t.run("stat", "-c", "%i", editedPicture)
-		t.mount(edited, "--rw")
-		t.timed(func() {
-			t.run("sed", "-i", "s/"+from+"/"+to+"/", filepath.Join(mnt, pictureName, fmt.Sprintf("frames/%06d.xml", n)))
-			t.mxffs("sync", mnt)
-		})
+		t.saveAndSync(fmt.Sprintf("frames/%06d.xml", n), from, to)
 		t.expectIn(t.run("stat", "-c", "%i", editedPicture), inode, 1)
 		t.expect("elements in "+editedPicture, t.elements(editedPicture, func(i int, value *io.SectionReader) {
 			if i == 2*n+1 {
@@ -107,60 +107,58 @@ func overwriteFrame(pictures int) side {
 	}
 }
 
-// onXFS does work with a new XFS file system, which has room for two picture files, as the folder edited.
-func (t *trial) onXFS(pictures int, work func()) {
+// mountXFS makes the folder edited a new XFS file system, with room for two picture files. The error is a skip.
+func (t *trial) mountXFS(pictures int) (unmount func(), err error) {
 	const image, least = "xfs.img", 320 << 20
 	if _, err := exec.LookPath("mkfs.xfs"); err != nil || os.Geteuid() != 0 {
-		t.check(skip("needs root and mkfs.xfs"))
+		return nil, skip("needs root and mkfs.xfs")
 	}
 	t.mkdir(edited)
 	t.run("truncate", "-s", fmt.Sprint(least+int64(pictures)*pictureSize*9/4), image)
-	if t.run("mkfs.xfs", "-q", "-m", "reflink=1", image); !t.live() {
-		return
-	}
+	t.run("mkfs.xfs", "-q", "-m", "reflink=1", image)
 	// As in mount, an interrupt must not leave it open whether this has happened.
 	if _, err := t.execute(context.Background(), mountLimit, "mount", "-o", "loop", image, edited); err != nil {
-		t.check(skip("cannot mount XFS on a loop device"))
-		return
+		return nil, skip("cannot mount XFS on a loop device")
 	}
-	defer func() {
+	return func() {
 		t.unmount()
 		if err := unix.Unmount(t.path(edited), unix.MNT_DETACH); err != nil {
 			t.bench.stuck = true
 			t.check(fmt.Errorf("cannot unmount %s: %w", t.path(edited), err))
 		}
-	}()
-	t.writePicture(edited, pictures)
-	t.run("sync", "-f", edited)
-	work()
+	}, nil
 }
 
 func outgrowFill(pictures int) side {
 	return func(t *trial) {
-		t.onXFS(pictures, func() {
-			name := strings.Repeat("x", 12_000)
-			before := t.run("stat", "-c", "%s", editedPicture)
-			t.mount(edited, "--rw")
-			t.timed(func() {
-				t.run("sed", "-i", "s/Sample picture/"+name+"/", filepath.Join(mnt, pictureName, "header.xml"))
-				t.mxffs("sync", mnt)
-			})
-			t.expectIn(t.run("stat", "-c", "%s", editedPicture), before, 0)
-			t.expectNamed(editedPicture, name, pictures)
-		})
+		// Without XFS the work is still checked, and the peer's skip leaves the row without figures.
+		if unmount, err := t.mountXFS(pictures); err == nil {
+			defer unmount()
+		}
+		t.writePicture(edited, pictures)
+		t.run("sync", "-f", edited)
+		name, size := strings.Repeat("x", 12_000), t.run("stat", "-c", "%s", editedPicture)
+		t.saveAndSync("header.xml", "Sample picture", name)
+		t.expectIn(t.run("stat", "-c", "%s", editedPicture), size, 0)
+		t.expectNamed(editedPicture, name, pictures)
 	}
 }
 
 func copyOnXFS(pictures int) side {
 	return func(t *trial) {
-		t.onXFS(pictures, func() {
-			const copied = edited + "/copy.mxf"
-			t.timed(func() {
-				t.run("cp", "--reflink=never", editedPicture, copied)
-				t.run("sync", copied)
-			})
-			t.run("cmp", editedPicture, copied)
+		const copied = edited + "/copy.mxf"
+		unmount, err := t.mountXFS(pictures)
+		if t.check(err); err != nil {
+			return
+		}
+		defer unmount()
+		t.writePicture(edited, pictures)
+		t.run("sync", "-f", edited)
+		t.timed(func() {
+			t.run("cp", "--reflink=never", editedPicture, copied)
+			t.run("sync", copied)
 		})
+		t.run("cmp", editedPicture, copied)
 	}
 }
 
