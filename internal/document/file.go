@@ -32,6 +32,9 @@ func (s *Settings) dictionary() *regxml.Dictionary {
 	return regxml.Builtin()
 }
 
+// LoadDictionary does now what the first use of header metadata would otherwise wait for.
+func (s *Settings) LoadDictionary() { s.dictionary() }
+
 // Track returns what lists say of a file of that size with the header metadata h, but for its path and hash.
 func (s *Settings) Track(h *mxf.Header, size int64) (track delivery.Track, err error) {
 	if track = (delivery.Track{Size: size, Facts: structural.Describe(h)}); track.Facts.Descriptor != nil {

@@ -38,6 +38,7 @@ func New(s source.Source, only string, o Options) (t *Tree, err error) {
 	}
 	if o.Writable {
 		t.recovering.Go(t.recoverAll)
+		t.background.Go(o.LoadDictionary)
 	}
 	t.background.Go(t.run)
 	return t, nil
