@@ -71,15 +71,16 @@ func (e *exporter) folder(dir string) error {
 	return nil
 }
 
-// An emptyFrame is a frame's file between being made and being filled.
+// An emptyFrame is a frame's file until it is filled.
 type emptyFrame struct {
-	file source.SmallFile
-	path string
-	attr tree.Attr
+	file  source.SmallFile
+	path  string
+	attr  tree.Attr
+	small bool // and described without a fault
 }
 
 // frames writes a directory's frames. Making a file takes the folder's lock and
-// most of the time, so one goroutine does nothing else, and another fills the files.
+// most of the time, so one goroutine does nothing else, while others describe and fill the files.
 func (e *exporter) frames(dir string, numbers []uint32) error {
 	if len(numbers) == 0 {
 		return nil
@@ -100,13 +101,13 @@ func (e *exporter) frames(dir string, numbers []uint32) error {
 			}
 		}
 	})
-	for some := range slices.Chunk(numbers, 64) {
-		batch := make([]emptyFrame, 0, len(some))
-		for _, n := range some {
-			name := document.FrameName(n)
-			f := emptyFrame{path: source.Join(dir, name)}
-			if f.attr, err = e.from.Stat(f.path); err == nil && f.attr.Size <= source.Step {
-				if f.file, err = files.Create(name, f.attr.Mode); err == nil {
+	described := make(chan []emptyFrame, 2)
+	go e.describe(dir, numbers, described)
+	for some := range described {
+		batch := some[:0]
+		for _, f := range some {
+			if f.small {
+				if f.file, err = files.Create(path.Base(f.path), f.attr.Mode); err == nil {
 					batch = append(batch, f)
 					continue
 				}
@@ -119,6 +120,20 @@ func (e *exporter) frames(dir string, numbers []uint32) error {
 	close(made)
 	filling.Wait()
 	return nil
+}
+
+// describe sends a directory's frames in batches, and then closes the channel.
+func (e *exporter) describe(dir string, numbers []uint32, to chan<- []emptyFrame) {
+	defer close(to)
+	for some := range slices.Chunk(numbers, 64) {
+		batch := make([]emptyFrame, len(some))
+		for i, n := range some {
+			p := source.Join(dir, document.FrameName(n))
+			a, err := e.from.Stat(p)
+			batch[i] = emptyFrame{path: p, attr: a, small: err == nil && a.Size <= source.Step}
+		}
+		to <- batch
+	}
 }
 
 func (e *exporter) fill(files source.SmallFiles, f emptyFrame, text []byte) error {
