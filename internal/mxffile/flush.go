@@ -168,12 +168,12 @@ func (f *File) write(b *document.Batch) error {
 }
 
 // mayOverwrite reports whether pending documents that keep their lengths are better written in place than by a rebuild.
-// In place each is held in memory and written three more times, and the file's readers wait meanwhile.
+// In place a byte costs some twenty times what it does to copy it, and is held in memory while the file's readers wait.
 func (f *File) mayOverwrite() bool {
 	const always, most = 1 << 20, 32 << 20
 	// Without a stamp or a time to go by, a reader of the media could not tell that it has changed.
 	unseen := f.set.NoStamp && f.weak && f.version.Size > source.WhollySampled
-	return !unseen && f.pending.log.Len() <= min(max(f.version.Size/8, always), most) && f.mayWrite(nil) == nil
+	return !unseen && f.pending.log.Len() <= min(max(f.version.Size/32, always), most) && f.mayWrite(nil) == nil
 }
 
 // patch makes a batch's edit in place. The records that make its documents stored ones count together with the writes.
