@@ -32,7 +32,7 @@ func finish(mountpoint string, before wireReply) (Reply, error) {
 	case err != nil, !answered && len(before.Pending) == 0:
 		return before.Reply, err
 	case !answered:
-		return before.Reply, fmt.Errorf("%s is unmounted, but its process %d has not ended: it may be mounted elsewhere too, and finishes its work when that ends", mountpoint, before.PID)
+		return before.Reply, fmt.Errorf("%s is unmounted, but its process %d has not ended: it may be mounted elsewhere too, and finishes its pending saves when that ends", mountpoint, before.PID)
 	}
 	var last Reply
 	if json.NewDecoder(pipe).Decode(&last) != nil {

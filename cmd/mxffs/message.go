@@ -115,7 +115,7 @@ func newMeter(what string, inBytes bool) *meter {
 
 func (m *meter) Found(n int64) {
 	if m.announces {
-		complain("this downloads %d bytes (%.1f GB)", n, float64(n)/1e9)
+		complain("this downloads %d bytes (%.3f GB)", n, float64(n)/1e9)
 	}
 	if m.bar != nil {
 		m.mu.Lock()

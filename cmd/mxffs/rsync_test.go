@@ -81,7 +81,7 @@ func TestEditsInAnArchiveAreAppliedAsSaves(t *testing.T) {
 			mxffs import archive src | diff - planned; is "$(wc -l < planned)" 3
 			applied src; has 'Archived ' src/CPL.xml
 			cp -r src once; mxffs import archive src; diff -r once src
-			cp "$SAMPLE/CPL.xml" archive/; mxffs import archive fresh; applied fresh
+			cp "$SAMPLE/CPL.xml" archive/; mxffs import archive fresh; applied fresh; cp src/CPL.xml archive/
 			sed -i 's/<ChannelCount>/&x/' archive/sound.mxf/header.xml
 			fails 'sound.mxf/header.xml:' mxffs import archive src; diff -r once src
 			cp "$SAMPLE/picture.mxf" src/isxd.mxf; fails 'another Id' mxffs import archive/isxd.mxf src`)

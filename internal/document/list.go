@@ -55,7 +55,7 @@ var interopPattern = structural.Label("060e2b34.04010101.0d010201.10000000")
 // The subtitles are the stored ones, or with pending those that were saved last.
 func (f *File) Listed(h *mxf.Header, hash delivery.Hash, pending bool) (delivery.Track, error) {
 	track, err := f.Track(h, hash)
-	if err != nil {
+	if err != nil || h == nil { // as for a file that is yet to be written
 		return track, err
 	}
 	track.Interop = structural.OperationalPattern.UL(h.Preface()) == interopPattern && (track.Kind() == structural.Picture || track.Kind() == structural.Sound)
