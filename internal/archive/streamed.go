@@ -117,7 +117,8 @@ func (r *pass) advance(to int64) error {
 }
 
 func (r *pass) ReadAt(p []byte, offset int64) (int, error) {
-	if r.follows && r.advance(offset) != nil {
+	const near = 24 << 20 // a read that is further ahead looks at the end of the file, and comes back
+	if r.follows && offset-r.at < near && r.advance(offset) != nil {
 		return 0, r.err
 	}
 	return r.File.ReadAt(p, offset)
