@@ -121,7 +121,6 @@ func TestEachStreamShowsOnceByWhatItIs(t *testing.T) {
 			t.Errorf("it has %s", p)
 		}
 	}
-	f.refusesWith("static/8.txt", "Other", "static/8.xml")
 	f.refusesWith("streams/3.xml", "<BWFXML></BWFXML>", "")
 }
 

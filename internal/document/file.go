@@ -250,7 +250,7 @@ type Save struct {
 type Verdict struct {
 	Header *mxf.Header // the new header metadata, not yet stamped
 	Text   []byte      // a document, as it is to be stored
-	// Of is that document where there is a Header too. One has followed the other, so they go into the file together.
+	// Of is that document, where it may be another than the one saved. With a Header, both go into the file together.
 	Of       ID
 	Parts    []Part // of a composite document; they go into the file together
 	Warnings []rules.Finding

@@ -1,6 +1,7 @@
 package document
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -107,7 +108,7 @@ func (k statics) judge(f *File, at place, s Save) (Verdict, error) {
 	case k.isLoose(f, at):
 		return s.storing(k.admitLoose(f, at, s))
 	case k.isSecondName(f, at):
-		return Verdict{}, fmt.Errorf("this is a second name, for reading; save the text as %v", Statics.Child(at.n))
+		return k.judgePlain(f, Statics.Child(at.n), s)
 	case err == nil && f.Stored.Facts.Kind != structural.ISXD:
 		return s.storing(k.admitInForm(s))
 	case err == nil:
@@ -121,6 +122,23 @@ func (k statics) judge(f *File, at place, s Save) (Verdict, error) {
 		return Verdict{}, errors.New("a new static document is XML (ST 2067-202 section 5.4)")
 	}
 	return s.storing(rules.AdmitStatic(s.Text, s.Old))
+}
+
+// judgePlain takes a save under the second name to the document itself.
+func (statics) judgePlain(f *File, id ID, s Save) (Verdict, error) {
+	stored, err := f.Text(id)
+	if err != nil {
+		return Verdict{}, err
+	}
+	_, form := xmlio.Unpack(stored)
+	text, err := rules.AdmitText(s.Text, s.Old, false)
+	if err == nil {
+		text, _, err = inForm(text, form, xmlio.Unpack)
+	}
+	if err != nil || bytes.Equal(text, stored) {
+		return Verdict{}, err
+	}
+	return Verdict{Text: text, Of: id}, nil
 }
 
 // admitInForm keeps a described document in UTF-16 if it was, since the key of its stream states a byte order (RP 2057).

@@ -2,6 +2,7 @@ package mxffile
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -47,7 +48,7 @@ func (f *File) carryOut(id document.ID, s Save, r ruling, err error) (bool, erro
 	case r.Header != nil:
 		err = f.saveHeader(id, r.Verdict, s.By)
 	case r.Text != nil:
-		err = f.saveText(id, r.Text, s.By)
+		err = f.saveText(cmp.Or(r.Of, id), r.Text, s.By)
 	case len(r.Parts) > 0:
 		err = f.saveParts(id, r.Parts, s.By)
 	}
