@@ -3,7 +3,7 @@
 // Bench times mxffs beside the peers that it finds on PATH, and prints medians
 // and ratios as Markdown. It makes its own inputs, and checks every result.
 //
-//	go run ./internal/bench [-runs N] [-only REGEXP] [-scale S] [-large] [-growth]
+//	go run ./internal/bench [-quick] [-runs N] [-only REGEXP] [-scale S] [-large] [-growth]
 package main
 
 import (
@@ -35,13 +35,17 @@ func parseFlags(args []string) (options, error) {
 	flags.BoolVar(&o.keep, "keep", false, "keep the inputs for the next run")
 	flags.BoolVar(&o.large, "large", false, "also edit a file of 20 GB")
 	flags.BoolVar(&o.growth, "growth", false, "also measure growth: ten times the long track, and 100,000 files")
-	flags.IntVar(&o.runs, "runs", 3, "time each side `N` times")
+	quick := flags.Bool("quick", false, "time each side once, at a tenth of the size, which takes under five minutes")
+	flags.IntVar(&o.runs, "runs", 5, "time each side `N` times")
 	flags.Float64Var(&o.scale, "scale", 1, "multiply the size of every input by `S`")
 	flags.Func("only", "run only the rows whose work matches `REGEXP`", func(pattern string) (err error) {
 		o.only, err = regexp.Compile(pattern)
 		return err
 	})
 	_ = flags.Parse(args) // exits on an error
+	if *quick {
+		o.runs, o.scale = 1, 0.1
+	}
 	if flags.NArg() > 0 || o.runs < 1 || !(o.scale > 0) {
 		return o, errors.New("there are no operands, and -runs and -scale have to be positive")
 	}
@@ -51,7 +55,7 @@ func parseFlags(args []string) (options, error) {
 // run prints the report to out as it goes. A missed limit is a result; only work that failed is an error.
 func run(ctx context.Context, o options, out, progress io.Writer) (err error) {
 	size := scaled(o.scale)
-	rows := slices.Concat(readingRows(size), editingRows(size, o.large), mediaRows(size), []row{bucketRow(max(2, size.files/2))})
+	rows := slices.Concat(readingRows(size), editingRows(size, o.large), mediaRows(size), []row{bucketRow(max(2, size.files/2)), startRow()})
 	rows = slices.DeleteFunc(rows, func(r row) bool { return !o.only.MatchString(r.work) })
 	var loads []load
 	if o.growth {

@@ -3,10 +3,10 @@ package document
 import (
 	"bytes"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 
+	"github.com/mxffs/mxffs/internal/lazy"
 	"github.com/mxffs/mxffs/internal/xmlio"
 )
 
@@ -57,7 +57,7 @@ func (p Part) Text() []byte { return slices.Concat(p.pieces...) }
 
 const noteFormat = "<!-- mxffs assembled v1 %016x -->\n"
 
-var note = regexp.MustCompile(`<!--\s*mxffs\s+assembled\s+v1\s+([0-9a-f]{16})\s*-->\n?`)
+var note = lazy.Regexp(`<!--\s*mxffs\s+assembled\s+v1\s+([0-9a-f]{16})\s*-->\n?`)
 
 // noted returns a text with its note, after the first line.
 func noted(text []byte) []byte {
@@ -77,11 +77,11 @@ func LineageOf(text, now []byte) Lineage {
 	if decoded, err := xmlio.UTF8(text); err == nil {
 		text = decoded
 	}
-	at := note.FindSubmatchIndex(text)
+	at := note().FindSubmatchIndex(text)
 	if at == nil {
 		return Lineage{}
 	}
-	stated, present := text[at[2]:at[3]], note.FindSubmatch(now)
+	stated, present := text[at[2]:at[3]], note().FindSubmatch(now)
 	sum, _ := strconv.ParseUint(string(stated), 16, 64) // the pattern admits nothing else
 	return Lineage{true, present != nil && bytes.Equal(present[1], stated), sum == Checksum(text[:at[0]], text[at[1]:])}
 }
@@ -89,7 +89,7 @@ func LineageOf(text, now []byte) Lineage {
 // hasComments reports whether a composite document has other comments than its note.
 func hasComments(text []byte) bool {
 	text, _ = xmlio.UTF8(text) // it has been read
-	if note.Match(text) {
+	if note().Match(text) {
 		return bytes.Count(text, []byte("<!--")) > 1
 	}
 	return bytes.Contains(text, []byte("<!--"))

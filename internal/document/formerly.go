@@ -2,14 +2,14 @@ package document
 
 import (
 	"bytes"
-	"regexp"
 	"slices"
 
 	"github.com/mxffs/mxffs/internal/delivery"
+	"github.com/mxffs/mxffs/internal/lazy"
 	"github.com/mxffs/mxffs/regxml"
 )
 
-var labelComment = regexp.MustCompile(` <!-- \S+ -->`)
+var labelComment = lazy.Regexp(` <!-- \S+ -->`)
 
 // ShowedFormerly reports whether a text is a derived document as an earlier mxffs, with older registers,
 // showed it. A list is known only by its Ids, and so is never exact.
@@ -27,7 +27,7 @@ func (f *File) ShowedFormerly(id ID, text []byte) (alike, exact bool) {
 		return false, false
 	}
 	// Older registers also have names for fewer labels.
-	exact = bytes.Equal(labelComment.ReplaceAll(shown, nil), labelComment.ReplaceAll(text, nil)) &&
-		!slices.ContainsFunc(labelComment.FindAll(text, -1), func(comment []byte) bool { return !bytes.Contains(shown, comment) })
+	exact = bytes.Equal(labelComment().ReplaceAll(shown, nil), labelComment().ReplaceAll(text, nil)) &&
+		!slices.ContainsFunc(labelComment().FindAll(text, -1), func(comment []byte) bool { return !bytes.Contains(shown, comment) })
 	return exact, exact
 }

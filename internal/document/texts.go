@@ -7,10 +7,10 @@ import (
 	"io/fs"
 	"math"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/mxffs/mxffs/internal/lazy"
 	"github.com/mxffs/mxffs/internal/parsed"
 	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/structural"
@@ -24,14 +24,14 @@ type texts struct{}
 
 var textsKind = texts{}
 
-var textName = regexp.MustCompile(`^text/([0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}(-[1-9][0-9]{0,5})?\.(xml|txt))$`)
+var textName = lazy.Regexp(`^text/([0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}(-[1-9][0-9]{0,5})?\.(xml|txt))$`)
 
 func (texts) code() uint8 { return 7 }
 
 func (texts) naming() string { return "a text is added in header.xml, and then shows here" }
 
 func (texts) parse(_, p string) (place, bool) {
-	if m := textName.FindStringSubmatch(p); m != nil {
+	if m := textName().FindStringSubmatch(p); m != nil {
 		return named(m[1]), true
 	}
 	return place{dir: true}, p == "text"

@@ -2,12 +2,12 @@ package document
 
 import (
 	"bytes"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/google/uuid"
 
+	"github.com/mxffs/mxffs/internal/lazy"
 	"github.com/mxffs/mxffs/internal/rules"
 	"github.com/mxffs/mxffs/internal/structural"
 	"github.com/mxffs/mxffs/internal/witness"
@@ -30,8 +30,8 @@ type twin struct {
 }
 
 var (
-	languageTag  = regexp.MustCompile(`^[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*$`)
-	languageAttr = regexp.MustCompile(`(\sxml:lang\s*=\s*["'])[^"']*`)
+	languageTag  = lazy.Regexp(`^[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*$`)
+	languageAttr = lazy.Regexp(`(\sxml:lang\s*=\s*["'])[^"']*`)
 )
 
 func withContent(s *witness.Subtitles, e *xmlio.Element, value string) []byte {
@@ -64,10 +64,10 @@ var twins = []twin{{
 	},
 	splice: func(s *witness.Subtitles, is string) []byte {
 		switch root := s.Root; {
-		case !languageTag.MatchString(is):
+		case !languageTag().MatchString(is):
 			return nil
 		case s.IsTTML():
-			return slices.Concat(s.Text[:root.Start], languageAttr.ReplaceAll(s.Text[root.Start:root.InnerStart], []byte("${1}"+is)), s.Text[root.InnerStart:])
+			return slices.Concat(s.Text[:root.Start], languageAttr().ReplaceAll(s.Text[root.Start:root.InnerStart], []byte("${1}"+is)), s.Text[root.InnerStart:])
 		}
 		return withContent(s, s.Language, is)
 	},

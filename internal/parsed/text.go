@@ -6,10 +6,10 @@ import (
 	"encoding/xml"
 	"errors"
 	"io"
-	"regexp"
 	"slices"
 	"unicode/utf8"
 
+	"github.com/mxffs/mxffs/internal/lazy"
 	"github.com/mxffs/mxffs/internal/xmlio"
 )
 
@@ -39,7 +39,7 @@ const (
 func isControl(b byte) bool { return b < ' ' && b != '\t' && b != '\r' && b != '\n' }
 
 // yamlStart matches comments, and then a directive, the start of a document, an item or a key.
-var yamlStart = regexp.MustCompile(`^(\s*#.*\n)*\s*(%YAML|---|-\s|([\pL\pN_][\pL\pN_ ./-]*|"[^"\n]*"|'[^'\n]*'):(\s|$))`)
+var yamlStart = lazy.Regexp(`^(\s*#.*\n)*\s*(%YAML|---|-\s|([\pL\pN_][\pL\pN_ ./-]*|"[^"\n]*"|'[^'\n]*'):(\s|$))`)
 
 // formOf tells the form of a frame from its bytes, which are only its start if cut is set.
 func formOf(data []byte, cut bool) Form {
@@ -55,7 +55,7 @@ func formOf(data []byte, cut bool) Form {
 		form.Type = XML
 	case len(text) > 0 && (text[0] == '{' || text[0] == '[') && (cut || json.Valid(text)):
 		form.Type = JSON
-	case yamlStart.Match(text):
+	case yamlStart().Match(text):
 		form.Type = YAML
 	}
 	return form
@@ -76,7 +76,7 @@ const (
 )
 
 // opening matches how a text starts, in ASCII or UTF-16.
-var opening = regexp.MustCompile(`<\x00?([?A-Za-z_]|!\x00?[-D])|\{\x00?(\s\x00?)*"|\[\x00?(\s\x00?)*[{"\[]`)
+var opening = lazy.Regexp(`<\x00?([?A-Za-z_]|!\x00?[-D])|\{\x00?(\s\x00?)*"|\[\x00?(\s\x00?)*[{"\[]`)
 
 // nextOpening returns where a text may start within the lead, or -1.
 func nextOpening(value []byte) int {
@@ -84,7 +84,7 @@ func nextOpening(value []byte) int {
 	if !bytes.ContainsAny(lead, "<{[") {
 		return -1
 	}
-	if at := opening.FindIndex(lead); at != nil {
+	if at := opening().FindIndex(lead); at != nil {
 		return at[0]
 	}
 	return -1
@@ -183,7 +183,7 @@ func (e encoded) text() (text Text, reach int) {
 	return Text{kind, data}, end * e.width
 }
 
-var nextItem = regexp.MustCompile(`^\s*,\s*["{\[]`)
+var nextItem = lazy.Regexp(`^\s*,\s*["{\[]`)
 
 // measureJSON returns where the first value ends, or else the fault in it.
 func measureJSON(text []byte) (end int, whole bool) {
@@ -195,7 +195,7 @@ func measureJSON(text []byte) (end int, whole bool) {
 	if err != nil {
 		return len(text), false
 	}
-	return len(value), !nextItem.Match(text[len(value):])
+	return len(value), !nextItem().Match(text[len(value):])
 }
 
 // measureXML returns where the root and the comments after it end, or else the fault in it.
