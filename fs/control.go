@@ -84,6 +84,8 @@ func (f *fileSystem) control(cancel <-chan struct{}, in *fuse.InHeader, request 
 	case in.Uid != 0 && int(in.Uid) != os.Geteuid():
 		// Another user learns that there are problems, but not the names of files that may be closed to them.
 		reply.Reply = Reply{Omitted: len(reply.Problems)}
+	case request == Status:
+		reply.Problems = append(reply.Problems, f.tree.Lists.LeftOut()...) // which reads the files of loose folders
 	case request == Sync:
 		reply.Problems = f.tree.Problems()
 	}

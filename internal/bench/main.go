@@ -38,7 +38,7 @@ func parseFlags(args []string) (options, error) {
 	quick := flags.Bool("quick", false, "time each side once, at a tenth of the size, which takes under five minutes")
 	flags.IntVar(&o.runs, "runs", 5, "time each side `N` times")
 	flags.Float64Var(&o.scale, "scale", 1, "multiply the size of every input by `S`")
-	flags.Func("only", "run only the rows whose work matches `REGEXP`", func(pattern string) (err error) {
+	flags.Func("only", "run only the lines whose \"WORK, beside PEER\" matches `REGEXP`", func(pattern string) (err error) {
 		o.only, err = regexp.Compile(pattern)
 		return err
 	})
@@ -56,7 +56,13 @@ func parseFlags(args []string) (options, error) {
 func run(ctx context.Context, o options, out, progress io.Writer) (err error) {
 	size := scaled(o.scale)
 	rows := slices.Concat(readingRows(size), editingRows(size, o.large), mediaRows(size), []row{bucketRow(max(2, size.files/2)), startRow()})
-	rows = slices.DeleteFunc(rows, func(r row) bool { return !o.only.MatchString(r.work) })
+	if o.growth {
+		rows = append(rows, tenfoldRow(size.frames))
+	}
+	for i, r := range rows {
+		rows[i].peers = slices.DeleteFunc(r.peers, func(p peer) bool { return !o.only.MatchString(r.work + ", beside " + p.name) })
+	}
+	rows = slices.DeleteFunc(rows, func(r row) bool { return len(r.peers) == 0 })
 	var loads []load
 	if o.growth {
 		loads = slices.DeleteFunc(growthLoads(size), func(l load) bool { return !o.only.MatchString(l.work()) })

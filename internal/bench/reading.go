@@ -146,6 +146,13 @@ func readingRows(s sizes) []row {
 	}
 }
 
+func tenfoldRow(frames int) row {
+	once := search(frames, "grep", "-r").onMount(frames, mountedFrames)
+	return row{"Mount, then `grep -r` ten times the frames", search(10*frames, "grep", "-r").onMount(10*frames, mountedFrames), []peer{
+		{"mxffs on the long track", 11, nil, once}, onFloor(10*frames, false, false, "grep", "-r"),
+	}}
+}
+
 // readHeaders reads header.xml of every file in the mount, and returns the closing tags.
 func (t *trial) readHeaders() string {
 	return t.shell(`printf '%s\n' "$1"/*.mxf | sed 's|$|/header.xml|' | xargs cat | grep -F "$2"`, mnt, headerEnd)

@@ -88,7 +88,7 @@ func (f *File) abandon(why string) {
 		return
 	}
 	if f.pending.IsEmpty() {
-		why += " before the delivery's lists could follow the last edit"
+		why += " before the package's lists could follow the last edit"
 	} else {
 		why += ", so the pending saves were not applied"
 	}

@@ -67,7 +67,7 @@ func (t *Tree) Finish() []report.Problem {
 }
 
 // Status returns what is pending and the problems, and takes nothing away.
-func (t *Tree) Status() report.Status { return t.status(append(t.Book.List(), t.Lists.LeftOut()...)) }
+func (t *Tree) Status() report.Status { return t.status(t.Book.List()) }
 
 // Problems returns the refusals since the last call, and the saves that are stuck.
 func (t *Tree) Problems() []report.Problem { return t.status(t.Book.Take()).Problems }

@@ -59,7 +59,7 @@ func finishAround(local string, o Options) error {
 	t.flushAll(mxffile.ForSync)
 	for _, problem := range t.Problems() {
 		if problem.Kind != report.Warning {
-			return errors.New("earlier work in a journal cannot be finished; mount with --rw to see to it: " + problem.String())
+			return errors.New("pending saves in a journal cannot be finished; mount with --rw to see to them: " + problem.String())
 		}
 	}
 	for _, file := range files {
