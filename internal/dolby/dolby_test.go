@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strconv"
@@ -146,7 +147,9 @@ func played(tb testing.TB, text string) (shots []*etree.Element) {
 					continue
 				}
 				has := levels(own)
-				for key, l := range levels(edit) {
+				edited := levels(edit)
+				for _, key := range slices.Sorted(maps.Keys(edited)) {
+					l := edited[key]
 					if old := has[key]; old != nil {
 						old.Parent().RemoveChild(old)
 					}
@@ -226,7 +229,7 @@ func TestColouristsDocumentsComeBackFromTheirFrames(t *testing.T) {
 		}
 		want.FindElement(".//Output/UniqueID").SetText(got.FindElement(".//Output/UniqueID").Text())
 		if values(got) != values(want) || got.NamespaceURI() != want.NamespaceURI() || got.SelectAttrValue("version", "") != want.SelectAttrValue("version", "") {
-			t.Errorf("%s comes back as\n%s", name, text)
+			t.Errorf("%s comes back as\n%s\nand not as\n%s", name, values(got), values(want))
 		}
 		stored.becomes(t, text, stored)
 	}
