@@ -38,8 +38,13 @@ func TestKillUnderLoadLosesNoAcknowledgedSave(t *testing.T) {
 	verify := func(mountpoint string) {
 		for _, d := range documents {
 			text := testenv.Read(t, s.path(mountpoint+"/isxd.mxf/"+d.name))
-			if d.acknowledged > 0 && !bytes.Contains(text, mark(d.acknowledged)) && !bytes.Contains(text, mark(d.tried)) {
-				t.Fatalf("%s/%s lacks version %d", mountpoint, d.name, d.acknowledged)
+			// A save that a kill cut off may have arrived, and several rounds in a row may end so.
+			held := 0
+			if _, rest, found := bytes.Cut(text, []byte("version ")); found {
+				_, _ = fmt.Sscanf(string(rest), "%d.", &held) // it stays zero
+			}
+			if held < d.acknowledged || held > d.tried {
+				t.Fatalf("%s/%s has version %d, and not one from %d to %d", mountpoint, d.name, held, d.acknowledged, d.tried)
 			}
 		}
 	}
