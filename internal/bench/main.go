@@ -35,7 +35,7 @@ func parseFlags(args []string) (options, error) {
 	flags.BoolVar(&o.keep, "keep", false, "keep the inputs for the next run")
 	flags.BoolVar(&o.large, "large", false, "also edit a file of 20 GB")
 	flags.BoolVar(&o.growth, "growth", false, "also measure growth: ten times the long track, and 100,000 files")
-	quick := flags.Bool("quick", false, "time each side once, at a tenth of the size, which takes under five minutes")
+	quick := flags.Bool("quick", false, "time each side once, at a tenth of the size")
 	flags.IntVar(&o.runs, "runs", 5, "time each side `N` times")
 	flags.Float64Var(&o.scale, "scale", 1, "multiply the size of every input by `S`")
 	flags.Func("only", "run only the lines whose \"WORK, beside PEER\" matches `REGEXP`", func(pattern string) (err error) {
