@@ -24,6 +24,7 @@ type handle struct {
 	node    *node
 	path    string // when it was opened; for the log
 	writes  bool
+	cached  bool // it is a frame that the kernel may read from its pages
 	backing int32
 
 	pin   *source.Pin // of media; a real file has its node's
@@ -109,7 +110,8 @@ func (f *fileSystem) Open(_ <-chan struct{}, in *fuse.OpenIn, out *fuse.OpenOut)
 		return f.refer(o)
 	}
 	// A frame's node has the pages of one version, and no writer.
-	if f.hand(h, o.class, out); suits && !o.writes && o.class == tree.Frame && !o.isOwn && f.direct {
+	h.cached = suits && !o.writes && o.class == tree.Frame && !o.isOwn && vfs.IsCacheable(opened)
+	if f.hand(h, o.class, out); h.cached && f.direct {
 		out.OpenFlags = fuse.FOPEN_KEEP_CACHE | fuse.FOPEN_NOFLUSH
 	}
 	return fuse.OK

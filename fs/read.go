@@ -100,7 +100,7 @@ func (f *fileSystem) readOpen(h *handle, cancel <-chan struct{}, in *fuse.ReadIn
 	if isForCache(in) && !f.mayFillPages(h) {
 		return nil, f.status(h.path, report.ErrStale)
 	}
-	if h.begun.Store(true); in.Offset == 0 && isForCache(in) {
+	if h.begun.Store(true); in.Offset == 0 && h.cached {
 		f.missed(h.node)
 	}
 	file, rigour := h.File(), source.Always

@@ -27,6 +27,23 @@ func TestCachedFramesShowADolbyVisionSaveAtOnce(t *testing.T) {
 		mxffs unmount mnt; mxffs check src`)
 }
 
+func TestReadingAFrameCountsWhateverTheKernelHasReadAhead(t *testing.T) {
+	dolbySite(t, 300).run(`
+		mxffs mount --rw src mnt; frames=mnt/dovi.mxf/frames
+		sed -i 's/ 0.125 / 0.12345 /' mnt/dovi.mxf/dolby-vision.xml
+		ls -l $frames > /dev/null; cat $frames/00000[0-3].xml > /dev/null; sleep 0.5
+		sed -i 's/ 0.75</ 0.9</' $frames/000030.xml; has ' 0.9<' mnt/dovi.mxf/dolby-vision.xml
+		mxffs unmount mnt`)
+}
+
+func TestAFrameOpenedBeforeADolbyVisionSaveDoesNotUndoIt(t *testing.T) {
+	dolbySite(t, 48).run(`
+		mxffs mount --rw src mnt; frame=mnt/dovi.mxf/frames/000030.xml
+		exec 3< $frame; sed -i 's/ 0.125 / 0.12345 /' mnt/dovi.mxf/dolby-vision.xml
+		sed 's/ 0.75</ 0.9</' <&3 > edited; exec 3<&-; fails 'Bad message' cp edited $frame
+		fails 'could undo the edit' mxffs sync mnt; has ' 0.12345 ' $frame; mxffs unmount mnt`)
+}
+
 func TestAnArchiveWithDolbyVisionComesBackWithEitherEdit(t *testing.T) {
 	for name, edit := range map[string]string{
 		"none":     `cp -r original want`,

@@ -3,6 +3,7 @@ package mxffile
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/mxffs/mxffs/internal/document"
 )
@@ -48,13 +49,25 @@ func (all *overlaps) get(whole document.ID) *overlap {
 	return all.of[whole]
 }
 
+// awaitsParts reports whether it counts which parts are read. o may be nil.
+func (o *overlap) awaitsParts() bool { return o != nil && (o.asserted || o.replaced != nil) }
+
+// awaits reports whether a read of a document would count.
+func (all *overlaps) awaits(id document.ID) bool {
+	if len(all.of) == 0 {
+		return false
+	}
+	o := all.of[id]
+	return o != nil && o.unread || slices.ContainsFunc(id.Wholes(), func(whole document.ID) bool { return all.of[whole].awaitsParts() })
+}
+
 // read takes in that somebody has read a document.
 func (all *overlaps) read(id document.ID) {
 	if o := all.of[id]; o != nil {
 		o.unread = false
 	}
 	for _, whole := range id.Wholes() {
-		if o := all.of[whole]; o != nil && (o.asserted || o.replaced != nil) {
+		if o := all.of[whole]; o.awaitsParts() {
 			put(&o.seen, id.Key(), true)
 		}
 	}

@@ -1,6 +1,7 @@
 package mxffile
 
 import (
+	"bytes"
 	"io"
 	"io/fs"
 	"math/bits"
@@ -209,12 +210,25 @@ func (f *File) Read(id document.ID) (text []byte, err error) {
 }
 
 // Seen notes that a program has taken in a text from Read. To open a document is less: rsync opens all that it replaces.
-func (f *File) Seen(id document.ID) {
-	if f.set.Writable && id.IsEditable() {
-		f.mu.Lock()
-		defer f.mu.Unlock()
+func (f *File) Seen(id document.ID, text []byte) {
+	if !f.set.Writable || !id.IsEditable() {
+		return
+	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if !f.overlaps().awaits(id) {
+		return
+	}
+	if now, err := f.text(id); err == nil && bytes.Equal(now, text) {
 		f.overlaps().read(id)
 	}
+}
+
+// AwaitsReader reports whether later saves are judged by who reads a document now, so that no cache may stand in for Seen.
+func (f *File) AwaitsReader(id document.ID) bool {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.overlaps().awaits(id)
 }
 
 // Peek is Read for a caller that will not base a save on the text.

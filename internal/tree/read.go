@@ -101,10 +101,11 @@ func (t *Tree) Read(at Target) ([]byte, error) {
 // ReadFile is Read for a path, by a caller that takes in the text.
 func (t *Tree) ReadFile(p string) ([]byte, error) {
 	at := t.Find(p)
-	if at.File != nil {
-		defer at.File.Seen(at.ID)
+	text, err := t.Read(at)
+	if at.File != nil && err == nil {
+		at.File.Seen(at.ID, text)
 	}
-	return t.Read(at)
+	return text, err
 }
 
 // Open opens any file of the tree for reading.

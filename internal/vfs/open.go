@@ -179,8 +179,8 @@ func (v *FS) draft(at tree.Target, a tree.Attr, flags int, c Caller) (n *node, e
 	}
 	if err == nil && !rewrites {
 		var text []byte
-		if text, err = v.Read(at); at.File != nil {
-			at.File.Seen(at.ID)
+		if text, err = v.Read(at); at.File != nil && err == nil {
+			at.File.Seen(at.ID, text)
 		}
 		n.body = bodyOf(append([]byte(nil), text...))
 	}

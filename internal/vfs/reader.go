@@ -81,7 +81,7 @@ func (s *snapshot) ReadAt(p []byte, offset int64) (int, error) {
 	}
 	if !s.seen && s.at.File != nil {
 		s.seen = true
-		s.at.File.Seen(s.at.ID)
+		s.at.File.Seen(s.at.ID, s.data)
 	}
 	return copy(p, s.data[min(offset, int64(len(s.data))):]), nil
 }
@@ -93,6 +93,12 @@ func (*snapshot) File() *os.File { return nil }
 func IsReady(h Handle) bool {
 	s, isSnapshot := h.(*snapshot)
 	return !isSnapshot || s.made.Load() != nil
+}
+
+// IsCacheable reports whether h may be read from a cache, without a call to it.
+func IsCacheable(h Handle) bool {
+	s, isSnapshot := h.(*snapshot)
+	return isSnapshot && s.at.File != nil && !s.at.File.AwaitsReader(s.at.ID)
 }
 
 // A mediaFile is an MXF file itself, opened inside its directory.
