@@ -3,44 +3,52 @@
 package fs
 
 import (
-	"path/filepath"
 	"slices"
 	"testing"
-
-	"github.com/mxffs/mxffs/internal/sample"
-	"github.com/mxffs/mxffs/internal/testenv"
-	"github.com/mxffs/mxffs/internal/tree"
 )
 
-func TestOnlyFramesThatTheKernelHasMetArePushed(t *testing.T) {
-	source := t.TempDir()
-	testenv.Must(t, sample.ISXD(filepath.Join(source, "a.mxf"), 9*block+1))
-	shown, err := tree.Open(source, tree.Options{})
-	testenv.Must(t, err)
-	defer shown.Close()
-	l, err := shown.List("a.mxf/frames")
-	testenv.Must(t, err)
+// expectPushed takes the blocks that are to be pushed.
+func expectPushed(t *testing.T, a *ahead, want ...int) {
+	t.Helper()
+	var got []int
+	for b, ok := a.next(); ok; b, ok = a.next() {
+		got = append(got, b)
+	}
+	if !slices.Equal(got, want) {
+		t.Errorf("the blocks %v are pushed, want %v", got, want)
+	}
+}
 
-	dir, pushes := &node{listing: l}, &track{pushing: true} // so that the queue stays
-	f := &fileSystem{watched: map[*node]*track{dir: pushes}}
-	listUpTo := func(end int) {
-		for i := len(dir.children); i < end; i++ {
-			dir.attach(&node{id: uint64(2 + i), position: int32(i), class: tree.Frame}, l.At(i).Name)
-		}
+func TestOnlyFramesThatTheKernelHasMetArePushed(t *testing.T) {
+	const frames = 9*block + 1
+	a := &ahead{}
+	a.list(4*block+5, frames)
+	for range 6 {
+		a.miss(2*block, frames)
 	}
-	missOften := func(at int, want ...int) {
-		t.Helper()
-		for range 6 {
-			f.missed(f.known(dir, l.At(at).Name))
-		}
-		if got := slices.Sorted(slices.Values(pushes.queue)); !slices.Equal(got, want) {
-			t.Errorf("after misses of frame %d the blocks %v are queued, want %v", at, got, want)
-		}
+	expectPushed(t, a, 2, 1, 3, 0)
+	if !a.list(frames, frames) {
+		t.Error("the rest of the listing starts no pushing")
 	}
-	listUpTo(4*block + 5)
-	missOften(2*block, 0, 1, 2, 3)
-	listUpTo(l.Len())
-	missOften(7*block, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9)
+	expectPushed(t, a, 4, 5, 6, 7, 8, 9)
+}
+
+func TestNeitherAListingNorOneMissPushes(t *testing.T) {
+	a := &ahead{}
+	if a.list(1000, 1000) || a.miss(500, 1000) {
+		t.Error("the pushing starts")
+	}
+	expectPushed(t, a)
+}
+
+func TestReadersAtBothEndsAreServedInTurn(t *testing.T) {
+	const frames = 100 * block
+	a := &ahead{}
+	a.list(frames, frames)
+	for _, position := range []int{0, 0, 0, frames - 1} {
+		a.miss(position, frames)
+	}
+	expectPushed(t, a, 99, 98, 0, 97, 1, 96, 2, 95, 94, 93)
 }
 
 func TestASweepPreparesEachDocumentOnce(t *testing.T) {

@@ -73,6 +73,7 @@ func (f *fileSystem) readDir(cancel <-chan struct{}, in *fuse.ReadIn, add func(d
 	if err != nil {
 		return f.status(p, err)
 	}
+	f.listed(dir, int(min(in.Offset, uint64(len(dots)+l.Len())))-len(dots))
 	for i := in.Offset; i < uint64(len(dots)+l.Len()); i++ {
 		e, position := tree.Entry{Costly: true}, int(i)-len(dots)
 		out := fuse.DirEntry{Mode: syscall.S_IFDIR, Off: i + 1}
@@ -95,14 +96,30 @@ func (f *fileSystem) ReadDir(cancel <-chan struct{}, in *fuse.ReadIn, out *fuse.
 	})
 }
 
+// leastEntry is the room that a frame takes in the answer to ReadDirPlus.
+const leastEntry = 168
+
 func (f *fileSystem) ReadDirPlus(cancel <-chan struct{}, in *fuse.ReadIn, out *fuse.DirEntryList) fuse.Status {
+	var frames tree.Frames
+	first := -1 // the position of those
 	return f.readDir(cancel, in, func(dir *node, l *tree.Listing, p string, position int, e fuse.DirEntry, costly bool) bool {
 		entry := out.AddDirLookupEntry(e)
 		if entry == nil || costly || p == "" {
 			return entry != nil
 		}
+		var a tree.Attr
+		var err error
+		if first < 0 && position < len(l.Frames) {
+			numbers := l.Frames[position:min(position+int(in.Size/leastEntry), len(l.Frames))]
+			frames, err = ask(f, cancel, func() (tree.Frames, error) { return f.tree.StatFrames(p, numbers), nil })
+			first = position
+		}
+		if i := position - first; i < len(frames.Each) {
+			a = frames.Attr(i)
+		} else if err == nil {
+			a, err = f.statPath(cancel, join(p, e.Name))
+		}
 		// An entry without attributes is looked up when it is wanted, and fails then if it has to.
-		a, err := f.statPath(cancel, join(p, e.Name))
 		if err == nil {
 			f.list(dir, l, position, e.Name, &a, entry)
 		}

@@ -37,6 +37,7 @@ type node struct {
 	class    tree.Class
 	gone     bool // it has been removed, or another file has taken its name
 	taken    bool // by one open file, so that no lookup leads to it again
+	read     bool // the kernel has asked for its content
 	isDir    bool
 	isLink   bool
 }

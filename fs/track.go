@@ -17,58 +17,42 @@ type track struct {
 	until time.Time // when the kernel stops trusting the last frame that it was told of
 	moved bool      // at the last look
 
-	mu       sync.Mutex // guards all below
-	lastMiss time.Time
-	reach    int    // how many blocks a miss pushes
-	pushed   []bool // by block
-	queue    []int
-	pushing  bool
+	ahead ahead
 }
 
-const (
-	block    = 32  // frames pushed at a time
-	maxReach = 256 // blocks pushed on each side of one miss
-	// maxPushed is the size above which a frame is worth its own round trip.
-	maxPushed = 128 << 10
-)
+// maxPushed is the size above which a frame is worth its own round trip.
+const maxPushed = 128 << 10
 
-// missed notes that the kernel had to ask for a frame. From the second miss in
-// a row, the frames on both sides of it are pushed into the page cache.
-func (f *fileSystem) missed(n *node) {
+// trackIn returns the track that a directory is and its last listing, or nil for either.
+func (f *fileSystem) trackIn(dir *node) (*track, *tree.Listing) {
 	f.mu.RLock()
+	defer f.mu.RUnlock()
+	if t := f.watched[dir]; t != nil && dir.listing != nil {
+		return t, dir.listing
+	}
+	return nil, nil
+}
+
+// missed notes that the kernel had to ask for a frame's content.
+func (f *fileSystem) missed(n *node) {
+	f.mu.Lock()
 	dir, at := n.parent, int(n.position)
-	t := f.watched[dir]
-	var l *tree.Listing
-	if t != nil {
-		l = dir.listing
-	}
-	f.mu.RUnlock()
-	if l == nil || at < 0 || at >= l.Len() {
+	n.read = true
+	f.mu.Unlock()
+	t, l := f.trackIn(dir)
+	if t == nil || at < 0 || at >= len(l.Frames) {
 		return
 	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	blocks, idle := (l.Len()+block-1)/block, time.Since(t.lastMiss) > 2*time.Second
-	if t.lastMiss = time.Now(); idle || len(t.pushed) != blocks {
-		t.pushed, t.queue, t.reach = make([]bool, blocks), nil, 0 // the cache may have let go of them since
-		return
+	if t.ahead.miss(at, len(l.Frames)) {
+		go f.push(dir, t, l)
 	}
-	t.reach = min(2*t.reach+1, maxReach)
-	for _, step := range [...]int{1, -1} {
-		for i, b := 0, at/block; i < t.reach && b >= 0 && b < blocks; i, b = i+1, b+step {
-			if t.pushed[b] {
-				continue
-			}
-			// ripgrep reads while it still lists, and the kernel takes no content for a frame that it has not met.
-			if id, _ := f.frameAt(dir, l, min((b+1)*block, l.Len())-1); id == 0 {
-				break
-			}
-			t.pushed[b], t.queue = true, append(t.queue, b)
-		}
-	}
-	if !t.pushing && len(t.queue) > 0 {
-		t.pushing = true
-		go f.guarded(func() { f.push(dir, t, l) })
+	t.ahead.wait()
+}
+
+// listed notes that the kernel has taken in a directory's entries before a position.
+func (f *fileSystem) listed(dir *node, position int) {
+	if t, l := f.trackIn(dir); t != nil && t.ahead.list(position, len(l.Frames)) {
+		go f.push(dir, t, l)
 	}
 }
 
@@ -79,7 +63,7 @@ func (f *fileSystem) known(dir *node, name string) *node {
 	return f.withName(dir, name)
 }
 
-// frameAt returns the ID and the version of a listing's frame, or zero if the kernel has not met it or a writer has it.
+// frameAt returns the ID and the version of a listing's frame, or zero if the kernel has not met it, has just read it, or a writer has it.
 func (f *fileSystem) frameAt(dir *node, l *tree.Listing, position int) (uint64, mxffile.Stamp) {
 	f.mu.RLock()
 	defer f.mu.RUnlock()
@@ -88,7 +72,7 @@ func (f *fileSystem) frameAt(dir *node, l *tree.Listing, position int) (uint64, 
 			return t.shelf.firstID + uint64(position), s.stamp
 		}
 	}
-	if n := dir.children[l.At(position).Name]; n != nil && !n.taken && n.class == tree.Frame {
+	if n := dir.children[l.At(position).Name]; n != nil && !n.taken && !n.read && n.class == tree.Frame {
 		return n.id, n.stamp
 	}
 	return 0, 0
@@ -99,39 +83,32 @@ func (f *fileSystem) isFrameAt(dir *node, l *tree.Listing, position int, id uint
 	return now == id
 }
 
-func (t *track) next() (int, bool) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if t.pushing = len(t.queue) > 0; !t.pushing {
-		return 0, false
-	}
-	b := t.queue[0]
-	t.queue = t.queue[1:]
-	return b, true
-}
+var rooms = sync.Pool{New: func() any { return new([maxPushed]byte) }}
 
 func (f *fileSystem) push(dir *node, t *track, l *tree.Listing) {
-	buffer := make([]byte, maxPushed)
-	for b, ok := t.next(); ok; b, ok = t.next() {
-		f.notify(func() { f.pushBlock(dir, l, b, buffer) })
+	room := rooms.Get().(*[maxPushed]byte)
+	defer rooms.Put(room)
+	for b, ok := t.ahead.next(); ok; b, ok = t.ahead.next() {
+		f.notify(func() { f.pushBlock(dir, l, b, room[:]) })
 	}
 }
 
 // pushBlock needs no order with the watch: a node is given its own version or nothing.
-func (f *fileSystem) pushBlock(dir *node, l *tree.Listing, b int, buffer []byte) {
+func (f *fileSystem) pushBlock(dir *node, l *tree.Listing, b int, room []byte) {
 	_, p := f.node(dir.id)
-	for i := b * block; i < min((b+1)*block, l.Len()) && p != ""; i++ {
-		id, stamp := f.frameAt(dir, l, i)
-		if stamp == 0 {
-			continue
-		}
-		size, err := f.tree.ReadStamped(join(p, l.At(i).Name), stamp, buffer, 0)
-		if err != nil || size == len(buffer) {
+	for at, end := b*block, min((b+1)*block, len(l.Frames)); at < end && p != ""; {
+		frames := f.tree.Frames(p, l.Frames[at:end], room).Each
+		if len(frames) == 0 {
 			return
 		}
-		f.server.InodeNotifyStoreCache(id, 0, buffer[:size])
-		if f.tree.Writable && !f.isFrameAt(dir, l, i, id) {
-			f.server.InodeNotify(id, 0, 0) // a writer may have taken the node meanwhile
+		for _, frame := range frames {
+			if id, stamp := f.frameAt(dir, l, at); stamp == frame.Stamp {
+				f.server.InodeNotifyStoreCache(id, 0, frame.Text)
+				if f.tree.Writable && !f.isFrameAt(dir, l, at, id) {
+					f.server.InodeNotify(id, 0, 0) // a writer may have taken the node meanwhile
+				}
+			}
+			at++
 		}
 	}
 }

@@ -86,9 +86,7 @@ func (f *fileSystem) look(dir *node, t *track) {
 	for _, name := range open {
 		f.server.EntryNotify(dir.id, name)
 	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.pushed, t.queue = nil, nil
+	t.ahead.forget()
 }
 
 // expireAll keeps the kernel from trusting anything that may be out of date.

@@ -2,7 +2,6 @@ package mxffile
 
 import (
 	"bytes"
-	"io"
 	"io/fs"
 	"math/bits"
 	"strconv"
@@ -69,11 +68,16 @@ func (f *File) Stat(id document.ID) (s Stat, err error) {
 		if err != nil {
 			return s, f.absence(id, err)
 		}
-		stored := f.parsed.Stored.MXF
 		f.describe(&s, id, &c)
-		s.Writable = f.docs().Takes(id) && (stored == nil || !stored.Unfinished())
+		s.Writable = f.takes(id)
 	}
 	return s, nil
+}
+
+// takes reports whether a document can be saved.
+func (f *File) takes(id document.ID) bool {
+	docs := f.docs()
+	return docs.Takes(id) && (docs.Stored.MXF == nil || !docs.Stored.MXF.Unfinished())
 }
 
 func (f *File) describeMedia(s *Stat) {
@@ -144,23 +148,6 @@ func (f *File) ReadAt(id document.ID, stamp Stamp, into []byte, offset int64) (n
 	}
 	var s Stat
 	if f.describe(&s, id, &c); s.lacks(stamp) || c.Origin == document.Stored && !f.hasHeld(f.opened, offset > 0) {
-		return 0, report.ErrStale
-	}
-	return n, err
-}
-
-// readMedia reads outside the lock, so that several reads run at once.
-func (f *File) readMedia(stamp Stamp, into []byte, offset int64) (int, error) {
-	media, err := f.OpenMedia()
-	if err != nil {
-		return 0, err
-	}
-	defer media.Close()
-	n, err := source.ReadUpTo(media, into, offset)
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	var s Stat
-	if f.describeMedia(&s); s.lacks(stamp) || !f.hasHeld(media, offset > 0) {
 		return 0, report.ErrStale
 	}
 	return n, err
@@ -264,24 +251,6 @@ func (f *File) text(id document.ID) ([]byte, error) {
 
 // maxTries is how often a document is read from a file that keeps changing.
 const maxTries = 8
-
-// OpenMedia opens the file itself.
-func (f *File) OpenMedia() (media source.File, err error) {
-	err = f.locked(instant, func() error {
-		if media, err = f.set.Source.Open(f.Path()); err == nil && f.pending != nil && f.pending.unwritten {
-			media = patched{media, f.pending.log.Patched(media)}
-		}
-		return err
-	})
-	return media, err
-}
-
-type patched struct {
-	source.File
-	shown io.ReaderAt
-}
-
-func (p patched) ReadAt(into []byte, offset int64) (int, error) { return p.shown.ReadAt(into, offset) }
 
 // Summary is what the file as it is stored means to others.
 type Summary struct {

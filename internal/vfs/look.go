@@ -41,6 +41,14 @@ func (v *FS) statAt(at tree.Target) (tree.Attr, error) {
 	return a, nil
 }
 
+// StatFrames describes frames of a directory at once, unless a program may have covered one.
+func (v *FS) StatFrames(dir string, numbers []uint32) tree.Frames {
+	if v.count.Load() > 0 {
+		return tree.Frames{}
+	}
+	return v.Frames(dir, numbers, nil)
+}
+
 // Lookup is Stat on behalf of a call. A name that mxffs has made up where files are arriving gives way to a
 // program that creates it, as cp -r does without looking first.
 func (v *FS) Lookup(p string, c Caller) (tree.Attr, error) {
