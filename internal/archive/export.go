@@ -3,11 +3,8 @@ package archive
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
-	"path"
-	"slices"
 	"sync"
 
 	"github.com/mxffs/mxffs/internal/document"
@@ -71,17 +68,23 @@ func (e *exporter) folder(dir string) error {
 	return nil
 }
 
-// An emptyFrame is a frame's file until it is filled.
+// A batch is frames that have been read, and whose files have been made but not filled.
+type batch struct {
+	room   []byte
+	frames tree.Frames
+	empty  []emptyFrame
+}
+
 type emptyFrame struct {
 	file  source.SmallFile
-	path  string
-	attr  tree.Attr
-	small bool // and described without a fault
+	name  string
+	index int // among the frames
 }
 
 // frames writes a directory's frames. Making a file takes the folder's lock and
-// most of the time, so one goroutine does nothing else, while others describe and fill the files.
+// most of the time, so one goroutine makes them while another fills them.
 func (e *exporter) frames(dir string, numbers []uint32) error {
+	const batches, batchSize = 3, 64
 	if len(numbers) == 0 {
 		return nil
 	}
@@ -90,61 +93,56 @@ func (e *exporter) frames(dir string, numbers []uint32) error {
 		return err
 	}
 	defer files.Close()
-	made := make(chan []emptyFrame, 2)
+	made, free := make(chan *batch, batches), make(chan *batch, batches)
+	for range batches {
+		free <- &batch{room: make([]byte, source.Step)}
+	}
 	var filling sync.WaitGroup
 	filling.Go(func() {
-		var text []byte
-		for batch := range made {
-			for _, f := range batch {
-				text = slices.Grow(text[:0], int(f.attr.Size))[:f.attr.Size]
-				e.note(f.path, e.fill(files, f, text), true)
-			}
+		for b := range made {
+			e.fill(files, dir, b)
+			free <- b
 		}
 	})
-	described := make(chan []emptyFrame, 2)
-	go e.describe(dir, numbers, described)
-	for some := range described {
-		batch := some[:0]
-		for _, f := range some {
-			if f.small {
-				if f.file, err = files.Create(path.Base(f.path), f.attr.Mode); err == nil {
-					batch = append(batch, f)
-					continue
-				}
-			}
-			e.note(f.path, e.entry(f.path), true) // it is large, or there already, or fails again and says why
-		}
-		made <- batch
-		e.meter.Done(int64(len(some)))
+	for len(numbers) > 0 {
+		b := <-free
+		count := e.create(files, dir, numbers[:min(batchSize, len(numbers))], b)
+		made <- b
+		numbers = numbers[count:]
+		e.meter.Done(int64(count))
 	}
 	close(made)
 	filling.Wait()
 	return nil
 }
 
-// describe sends a directory's frames in batches, and then closes the channel.
-func (e *exporter) describe(dir string, numbers []uint32, to chan<- []emptyFrame) {
-	defer close(to)
-	for some := range slices.Chunk(numbers, 64) {
-		batch := make([]emptyFrame, len(some))
-		for i, n := range some {
-			p := source.Join(dir, document.FrameName(n))
-			a, err := e.from.Stat(p)
-			batch[i] = emptyFrame{path: p, attr: a, small: err == nil && a.Size <= source.Step}
+// create makes a batch of at least the first of some frames, and returns of how many.
+func (e *exporter) create(files source.SmallFiles, dir string, numbers []uint32, b *batch) int {
+	b.frames, b.empty = e.from.Frames(dir, numbers, b.room), b.empty[:0]
+	count := max(len(b.frames.Each), 1)
+	for i, n := range numbers[:count] {
+		name := document.FrameName(n)
+		if i < len(b.frames.Each) {
+			if file, err := files.Create(name, b.frames.Attr(i).Mode); err == nil {
+				b.empty = append(b.empty, emptyFrame{file, name, i})
+				continue
+			}
 		}
-		to <- batch
+		p := source.Join(dir, name)
+		e.note(p, e.entry(p), true) // it is large, or there already, or fails again and says why
 	}
+	return count
 }
 
-func (e *exporter) fill(files source.SmallFiles, f emptyFrame, text []byte) error {
-	n, err := e.from.ReadAt(f.path, text, 0)
-	if err == nil && n != len(text) {
-		err = io.ErrUnexpectedEOF
+func (e *exporter) fill(files source.SmallFiles, dir string, b *batch) {
+	for _, f := range b.empty {
+		p := source.Join(dir, f.name)
+		err := files.Fill(f.file, f.name, b.frames.Each[f.index].Text, b.frames.Attr(f.index).Info)
+		if err != nil {
+			err = errors.Join(err, e.to.Remove(p))
+		}
+		e.note(p, err, true)
 	}
-	if err = errors.Join(err, files.Fill(f.file, path.Base(f.path), text, f.attr.Info)); err != nil {
-		return errors.Join(err, e.to.Remove(f.path))
-	}
-	return nil
 }
 
 func (e *exporter) entry(p string) error {

@@ -5,7 +5,10 @@ package main
 import (
 	"bytes"
 	"fmt"
+	"os"
 	"path/filepath"
+
+	"golang.org/x/sys/unix"
 
 	"github.com/mxffs/mxffs/internal/sample"
 )
@@ -188,5 +191,20 @@ func exportRow(frames int) row {
 		t.timed(func() { t.unwrap(source) })
 		t.expectFolder(unwrapped, sampleTrack(frames))
 	}
-	return row{"`export` the long track", ours, []peer{{"`as-02-unwrap`", 0.7, needsUnwrap, unwrap}}}
+	// The kernel makes the files of one folder one after another, however many threads ask.
+	empty := func(t *trial) {
+		t.mkdir(unwrapped)
+		dir, err := os.Open(t.path(unwrapped))
+		if t.check(err); err != nil {
+			return
+		}
+		defer dir.Close()
+		t.timed(func() {
+			for n := range frames {
+				t.check(unix.Mknodat(int(dir.Fd()), fmt.Sprintf("%06d.xml", n), unix.S_IFREG|0o644, 0))
+			}
+		})
+		t.expectFolder(unwrapped, track{frames, func(int) []byte { return nil }})
+	}
+	return row{"`export` the long track", ours, []peer{{"`as-02-unwrap`", 0.7, needsUnwrap, unwrap}, {"making as many empty files", withinFloor, nil, empty}}}
 }

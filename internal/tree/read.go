@@ -130,21 +130,7 @@ type inMemory struct{ *bytes.Reader }
 func (m inMemory) Info() (source.Info, error) { return source.Info{Size: m.Size()}, nil }
 func (inMemory) Close() error                 { return nil }
 
-// ReadAt reads from the file at p as it is now. Its end is no error.
-func (t *Tree) ReadAt(p string, into []byte, offset int64) (int, error) {
-	at := t.Find(p)
-	if at.File != nil {
-		return at.File.ReadAt(at.ID, mxffile.AnyStamp, into, offset)
-	}
-	f, err := t.Open(at)
-	if err != nil {
-		return 0, err
-	}
-	defer f.Close()
-	return source.ReadUpTo(f, into, offset)
-}
-
-// ReadStamped is ReadAt for a file that the tree makes. It fails with report.ErrStale unless that has the stamp.
+// ReadStamped reads from a file that the tree makes, and fails with report.ErrStale unless that has the stamp. Its end is no error.
 func (t *Tree) ReadStamped(p string, stamp mxffile.Stamp, into []byte, offset int64) (int, error) {
 	at := t.Find(p)
 	if at.File != nil {
