@@ -41,9 +41,7 @@ func newBench(ctx context.Context, o options, progress io.Writer) (*bench, error
 	err = b.try(func(t *trial) {
 		if o.mxffs == "" {
 			b.mxffs = filepath.Join(root, "mxffs")
-			build := exec.CommandContext(ctx, "go", "build", "-o", b.mxffs, "github.com/mxffs/mxffs/cmd/mxffs")
-			build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0"), progress
-			t.check(build.Run())
+			t.check(b.build("cmd/mxffs", b.mxffs))
 		} else {
 			b.mxffs, err = filepath.Abs(o.mxffs)
 			t.check(err)
@@ -54,6 +52,13 @@ func newBench(ctx context.Context, o options, progress io.Writer) (*bench, error
 		return nil, errors.Join(fmt.Errorf("no mxffs to time: %w", err), b.close())
 	}
 	return b, nil
+}
+
+// build builds one of the project's programs.
+func (b *bench) build(dir, to string) error {
+	build := exec.CommandContext(b.ctx, "go", "build", "-o", to, "github.com/mxffs/mxffs/"+dir)
+	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0"), b.progress
+	return build.Run()
 }
 
 func (b *bench) close() error {

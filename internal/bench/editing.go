@@ -14,8 +14,9 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/mxffs/mxffs/internal/sample"
 	"golang.org/x/sys/unix"
+
+	"github.com/mxffs/mxffs/internal/sample"
 )
 
 const (

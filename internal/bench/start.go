@@ -3,8 +3,6 @@
 package main
 
 import (
-	"os"
-	"os/exec"
 	"path/filepath"
 )
 
@@ -19,13 +17,15 @@ func startRow() row {
 		})
 		t.elapsed /= starts
 	}
-	empty := func(t *trial) {
-		times(t, filepath.Join(t.input("empty-program", func(dir string) {
-			t.check(os.WriteFile(filepath.Join(dir, "empty.go"), []byte("package main\n\nfunc main() {}\n"), 0o666))
-			build := exec.CommandContext(t.bench.ctx, "go", "build", "empty.go")
-			build.Dir = dir
-			t.check(build.Run())
-		}), "empty"))
+	idle := func(name string) side {
+		return func(t *trial) {
+			times(t, filepath.Join(t.input("program-"+name, func(dir string) {
+				t.check(t.bench.build("internal/bench/testdata/start/"+name, filepath.Join(dir, name)))
+			}), name))
+		}
 	}
-	return row{"`mxffs --version`", func(t *trial) { times(t, t.bench.mxffs) }, []peer{{"an empty Go program", 2, []string{"go"}, empty}}}
+	return row{"`mxffs --version`", func(t *trial) { times(t, t.bench.mxffs) }, []peer{
+		{"an empty Go program", 2, []string{"go"}, idle("empty")},
+		{"an empty one that links the AWS SDK and go-fuse", withinFloor, []string{"go"}, idle("sdk")},
+	}}
 }

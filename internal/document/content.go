@@ -40,12 +40,10 @@ func spanning(origin Origin, r io.ReaderAt, offset, length int64) Content {
 	return Content{Origin: origin, one: [1]mxf.Span{{From: r, Offset: offset, Length: length}}}
 }
 
-var sumTable = crc64.MakeTable(crc64.ECMA)
-
 // Checksum tells one state of a made document from another. The cache stores it.
 func Checksum(parts ...[]byte) (sum uint64) {
 	for _, part := range parts {
-		sum = crc64.Update(sum, sumTable, part)
+		sum = crc64.Update(sum, crc64.MakeTable(crc64.ECMA), part)
 	}
 	return sum
 }

@@ -31,18 +31,18 @@ const (
 
 var (
 	be         = binary.BigEndian
-	castagnoli = crc32.MakeTable(crc32.Castagnoli)
+	castagnoli = sync.OnceValue(func() *crc32.Table { return crc32.MakeTable(crc32.Castagnoli) })
 
 	errDamaged = errors.New("the history is damaged")
 )
 
-func sealed(data []byte) []byte { return be.AppendUint32(data, crc32.Checksum(data, castagnoli)) }
+func sealed(data []byte) []byte { return be.AppendUint32(data, crc32.Checksum(data, castagnoli())) }
 
 // readSealed reads data and the checksum that follows it into buffer, and returns the data.
 func readSealed(r io.ReaderAt, buffer []byte, offset int64) ([]byte, error) {
 	err := readFull(r, buffer, offset)
 	data, sum := buffer[:len(buffer)-crc32.Size], buffer[len(buffer)-crc32.Size:]
-	if errors.Is(err, io.ErrUnexpectedEOF) || err == nil && crc32.Checksum(data, castagnoli) != be.Uint32(sum) {
+	if errors.Is(err, io.ErrUnexpectedEOF) || err == nil && crc32.Checksum(data, castagnoli()) != be.Uint32(sum) {
 		return nil, errDamaged
 	}
 	return data, err

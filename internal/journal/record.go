@@ -9,6 +9,7 @@ import (
 	"hash/crc32"
 	"io"
 	"slices"
+	"sync"
 	"time"
 )
 
@@ -59,7 +60,7 @@ const (
 
 var (
 	be         = binary.BigEndian
-	castagnoli = crc32.MakeTable(crc32.Castagnoli)
+	castagnoli = sync.OnceValue(func() *crc32.Table { return crc32.MakeTable(crc32.Castagnoli) })
 )
 
 func appendRecord(dst []byte, r Record, more bool) []byte {
@@ -72,14 +73,14 @@ func appendRecord(dst []byte, r Record, more bool) []byte {
 	}
 	dst = append(be.AppendUint32(dst, uint32(len(r.Data))), byte(r.Kind), flags)
 	dst = append(be.AppendUint64(be.AppendUint64(dst, r.Key), uint64(nanos)), r.Data...)
-	return be.AppendUint32(dst, crc32.Checksum(dst[start:], castagnoli))
+	return be.AppendUint32(dst, crc32.Checksum(dst[start:], castagnoli()))
 }
 
 // endGroup makes one whole record, which was written to go with the next, the last of its group.
 func endGroup(raw []byte) {
 	body := raw[:len(raw)-recordTail]
 	body[5] &^= flagMore
-	be.PutUint32(raw[len(body):], crc32.Checksum(body, castagnoli))
+	be.PutUint32(raw[len(body):], crc32.Checksum(body, castagnoli()))
 }
 
 // ErrNewer reports a journal in a format that this version does not know.
@@ -118,7 +119,7 @@ func scan(r io.ReaderAt, size int64, visit func(Record) error) (int64, error) {
 		if _, err := io.ReadFull(in, raw); err != nil {
 			return whole, unlessEnd(err)
 		}
-		if crc32.Checksum(raw[:total-recordTail], castagnoli) != be.Uint32(raw[total-recordTail:]) {
+		if crc32.Checksum(raw[:total-recordTail], castagnoli()) != be.Uint32(raw[total-recordTail:]) {
 			return whole, nil
 		}
 		record := Record{

@@ -19,8 +19,6 @@ func HasWeakTimes(s Source, info Info) bool {
 // WhollySampled is the size up to which a sample is of every byte.
 const WhollySampled = 512 << 10
 
-var sampleTable = crc64.MakeTable(crc64.ECMA)
-
 // Sample returns a checksum of a small file, or of a large one's ends and a few blocks between.
 // It is never zero. The cache stores it.
 func Sample(r io.ReaderAt, size int64) (uint64, error) {
@@ -33,13 +31,13 @@ func Sample(r io.ReaderAt, size int64) (uint64, error) {
 		}
 		ranges = append(ranges, [2]int64{size - end, end})
 	}
-	sum, buffer := crc64.Checksum(binary.BigEndian.AppendUint64(nil, uint64(size)), sampleTable), make([]byte, ranges[0][1])
+	sum, buffer := crc64.Checksum(binary.BigEndian.AppendUint64(nil, uint64(size)), crc64.MakeTable(crc64.ECMA)), make([]byte, ranges[0][1])
 	for _, span := range ranges {
 		n, err := ReadUpTo(r, buffer[:span[1]], span[0])
 		if err != nil {
 			return 0, err
 		}
-		sum = crc64.Update(sum, sampleTable, buffer[:n])
+		sum = crc64.Update(sum, crc64.MakeTable(crc64.ECMA), buffer[:n])
 	}
 	return sum | 1, nil
 }
@@ -71,7 +69,7 @@ func SampleOf(s Source, p string, info Info) uint64 {
 			names[i] = e.Name
 		}
 		slices.Sort(names)
-		return crc64.Checksum([]byte(strings.Join(names, "/")), sampleTable) | 1
+		return crc64.Checksum([]byte(strings.Join(names, "/")), crc64.MakeTable(crc64.ECMA)) | 1
 	}
 	f, err := s.Open(p)
 	if err != nil {

@@ -23,10 +23,13 @@ import (
 var be = binary.BigEndian
 
 // Label returns the label written as four dotted groups of hex. It is for constants, and panics on anything else.
-func Label(dotted string) mxf.UL {
-	b, err := hex.DecodeString(strings.ReplaceAll(dotted, ".", ""))
-	if err != nil {
-		panic(err)
+func Label(dotted string) (label mxf.UL) {
+	b := label[:0]
+	for group := range strings.SplitSeq(dotted, ".") {
+		var err error
+		if b, err = hex.AppendDecode(b, []byte(group)); err != nil {
+			panic(err)
+		}
 	}
 	return mxf.UL(b)
 }
