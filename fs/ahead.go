@@ -11,8 +11,8 @@ import (
 const (
 	block      = 32  // frames pushed at a time
 	maxReach   = 256 // blocks pushed on each side of one miss
-	leadBlocks = 8
-	maxFronts  = 16 // two for each thread of a reader
+	leadBlocks = 8   // pushed before a miss is answered
+	maxFronts  = 16  // two for each thread of a reader
 )
 
 // ahead chooses which blocks of a track to push into the page cache: from the second miss in a row, those on
@@ -79,8 +79,8 @@ func (a *ahead) wait() {
 	}
 }
 
-// next returns the block to push, or false to end the pushing.
-func (a *ahead) next() (int, bool) {
+// next returns the front whose block is to be pushed, or false to end the pushing.
+func (a *ahead) next() (front, bool) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	defer func() {
@@ -100,11 +100,11 @@ func (a *ahead) next() (int, bool) {
 				break
 			}
 			a.pushed[f.at] = true
-			return f.at, true
+			return f, true
 		}
 	}
 	a.pushing = false
-	return 0, false
+	return front{}, false
 }
 
 // forget is for a track that has changed.

@@ -12,7 +12,7 @@ func expectPushed(t *testing.T, a *ahead, want ...int) {
 	t.Helper()
 	var got []int
 	for b, ok := a.next(); ok; b, ok = a.next() {
-		got = append(got, b)
+		got = append(got, b.at)
 	}
 	if !slices.Equal(got, want) {
 		t.Errorf("the blocks %v are pushed, want %v", got, want)

@@ -3,6 +3,7 @@
 package fs
 
 import (
+	"slices"
 	"sync"
 	"time"
 
@@ -78,11 +79,6 @@ func (f *fileSystem) frameAt(dir *node, l *tree.Listing, position int) (uint64, 
 	return 0, 0
 }
 
-func (f *fileSystem) isFrameAt(dir *node, l *tree.Listing, position int, id uint64) bool {
-	now, _ := f.frameAt(dir, l, position)
-	return now == id
-}
-
 var rooms = sync.Pool{New: func() any { return new([maxPushed]byte) }}
 
 func (f *fileSystem) push(dir *node, t *track, l *tree.Listing) {
@@ -93,22 +89,34 @@ func (f *fileSystem) push(dir *node, t *track, l *tree.Listing) {
 	}
 }
 
-// pushBlock needs no order with the watch: a node is given its own version or nothing.
-func (f *fileSystem) pushBlock(dir *node, l *tree.Listing, b int, room []byte) {
+// pushBlock needs no order with the watch: a node is given its own version or nothing. It goes toward the reader,
+// who would otherwise catch up with it, and then miss the very frame that is being pushed, time after time.
+func (f *fileSystem) pushBlock(dir *node, l *tree.Listing, b front, room []byte) {
 	_, p := f.node(dir.id)
-	for at, end := b*block, min((b+1)*block, len(l.Frames)); at < end && p != ""; {
-		frames := f.tree.Frames(p, l.Frames[at:end], room).Each
+	for first, end := b.at*block, min((b.at+1)*block, len(l.Frames)); first < end && p != ""; {
+		frames := f.tree.Frames(p, l.Frames[first:end], room).Each
 		if len(frames) == 0 {
 			return
 		}
-		for _, frame := range frames {
-			if id, stamp := f.frameAt(dir, l, at); stamp == frame.Stamp {
-				f.server.InodeNotifyStoreCache(id, 0, frame.Text)
-				if f.tree.Writable && !f.isFrameAt(dir, l, at, id) {
-					f.server.InodeNotify(id, 0, 0) // a writer may have taken the node meanwhile
-				}
-			}
-			at++
+		order := slices.Backward(frames)
+		if b.step < 0 {
+			order = slices.All(frames)
+		}
+		for i, frame := range order {
+			f.pushFrame(dir, l, first+i, frame)
+		}
+		first += len(frames)
+	}
+}
+
+func (f *fileSystem) pushFrame(dir *node, l *tree.Listing, position int, frame mxffile.Frame) {
+	id, stamp := f.frameAt(dir, l, position)
+	if stamp != frame.Stamp {
+		return
+	}
+	if f.server.InodeNotifyStoreCache(id, 0, frame.Text); f.tree.Writable {
+		if now, _ := f.frameAt(dir, l, position); now != id {
+			f.server.InodeNotify(id, 0, 0) // a writer may have taken the node meanwhile
 		}
 	}
 }
