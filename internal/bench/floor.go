@@ -191,7 +191,7 @@ func onFloor(frames int, opens, second bool, program string, flags ...string) pe
 		if second {
 			search()
 		}
-		t.timed(search)
+		t.timedOn(frames, search)
 	}}
 }
 

@@ -8,8 +8,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-
-	"golang.org/x/sys/unix"
 )
 
 func mediaRows(s sizes) []row {
@@ -30,20 +28,10 @@ func (t *trial) timeReading(name, source string) (length int) {
 	if t.check(err); err != nil {
 		return 0
 	}
-	t.check(touchMemory(int(info.Size())))
+	t.touchMemory(int(info.Size()))
 	t.timed(func() { length = t.read(name, io.Discard) })
 	t.expect("bytes read", length, int(info.Size()))
 	return length
-}
-
-// touchMemory uses and frees memory for the page cache to take next. A virtual machine may have given its free memory
-// to the host, and then the side that happens to fetch it back takes twice as long.
-func touchMemory(size int) error {
-	memory, err := unix.Mmap(-1, 0, size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON|unix.MAP_POPULATE)
-	if err != nil {
-		return err
-	}
-	return unix.Munmap(memory)
 }
 
 func readMedia(pictures int, passthrough bool, flags ...string) side {

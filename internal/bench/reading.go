@@ -39,7 +39,7 @@ type pass struct {
 func (p pass) onMount(frames int, dir string, flags ...string) side {
 	return func(t *trial) {
 		source, out := t.longTrack(frames), ""
-		t.timed(func() {
+		t.timedOn(frames, func() {
 			t.mount(source, flags...)
 			out = p.run(t, dir)
 		})
@@ -71,7 +71,7 @@ func (p pass) againOnPlain(frames int) side {
 func (p pass) afterUnwrap(frames int) side {
 	return func(t *trial) {
 		source, out := t.longTrack(frames), ""
-		t.timed(func() {
+		t.timedOn(frames, func() {
 			t.unwrap(source)
 			out = p.run(t, unwrapped)
 		})
@@ -183,12 +183,12 @@ func headersRow(files int) row {
 func exportRow(frames int) row {
 	ours := func(t *trial) {
 		source := t.longTrack(frames)
-		t.timed(func() { t.mxffs("export", source, "exported") })
+		t.timedOn(frames, func() { t.mxffs("export", source, "exported") })
 		t.expectFolder(filepath.Join("exported", trackName, "frames"), sampleTrack(frames))
 	}
 	unwrap := func(t *trial) {
 		source := t.longTrack(frames)
-		t.timed(func() { t.unwrap(source) })
+		t.timedOn(frames, func() { t.unwrap(source) })
 		t.expectFolder(unwrapped, sampleTrack(frames))
 	}
 	// The kernel makes the files of one folder one after another, however many threads ask.
@@ -199,7 +199,7 @@ func exportRow(frames int) row {
 			return
 		}
 		defer dir.Close()
-		t.timed(func() {
+		t.timedOn(frames, func() {
 			for n := range frames {
 				t.check(unix.Mknodat(int(dir.Fd()), fmt.Sprintf("%06d.xml", n), unix.S_IFREG|0o644, 0))
 			}

@@ -70,6 +70,24 @@ func (t *trial) timed(work func()) {
 	t.elapsed = time.Since(start)
 }
 
+// memoryPerFrame is about what the kernel takes to cache a small file.
+const memoryPerFrame = 6 << 10
+
+// touchMemory uses and frees memory for the kernel's caches to take next. A virtual machine may have given its free
+// memory to the host, and then the side that happens to fetch it back takes twice as long.
+func (t *trial) touchMemory(size int) {
+	memory, err := unix.Mmap(-1, 0, size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON|unix.MAP_POPULATE)
+	if t.check(err); err == nil {
+		t.check(unix.Munmap(memory))
+	}
+}
+
+// timedOn is timed for work that brings so many frames into the kernel's caches.
+func (t *trial) timedOn(frames int, work func()) {
+	t.touchMemory(frames * memoryPerFrame)
+	t.timed(work)
+}
+
 // execute returns a program's output. The program has a process group of its
 // own, so that an interrupt reaches it only through ctx, and then all its children too.
 func (t *trial) execute(ctx context.Context, limit time.Duration, program string, args ...string) (string, error) {
