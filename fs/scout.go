@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/mxffs/mxffs/internal/mxffile"
 	"github.com/mxffs/mxffs/internal/tree"
 )
 
@@ -103,7 +104,7 @@ func (f *fileSystem) scout(dir *node, name string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	most := foldersAhead
-	if f.tree.IsFileName(own) {
+	if mxffile.HasName(own) {
 		most, s.entered = filesAhead, time.Now()
 	}
 	position, listed := l.Find(own)

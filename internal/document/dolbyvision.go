@@ -26,10 +26,13 @@ func (dolbyVision) mayRemove(f *File, _ place) bool { return f.IsNew() }
 func (k dolbyVision) apply(*File, *Batch, []Change) error { return noPlaceFor(ID{kind: k}) }
 
 // frames returns the directory of the first track that starts with a Dolby Vision frame.
-func (dolbyVision) frames(f *File) (dir ID, ok bool) {
+func (k dolbyVision) frames(f *File) (dir ID, ok bool) {
 	for _, at := range (frames{}).top(f) {
 		dir = framesOf(at.track)
-		if first, err := f.Text(dir.Child(0)); err == nil && dolby.IsFrame(first) {
+		first, err := f.Text(dir.Child(0))
+		if _, unread := errors.AsType[*fs.PathError](err); unread {
+			f.damaged(ID{kind: k}, err)
+		} else if err == nil && dolby.IsFrame(first) {
 			return dir, true
 		}
 	}

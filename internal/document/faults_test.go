@@ -25,10 +25,10 @@ func TestADamagedDocumentCostsOnlyItself(t *testing.T) {
 			t.Errorf("%v says %s", id, text)
 		}
 	}
-	if err := f.Editable(); err != nil || f.Stored.MayRecover() {
+	if err := f.Editable(); err != nil || f.Stored.Unread() != nil {
 		t.Errorf("the file is not editable (%v), or would be read again", err)
 	}
-	if f.damaged(Statics.Child(8), &fs.PathError{Op: "read", Err: fs.ErrClosed}); !f.Stored.MayRecover() {
+	if f.damaged(Statics.Child(8), &fs.PathError{Op: "read", Err: fs.ErrClosed}); f.Stored.Unread() == nil {
 		t.Error("a failure to read is taken for final")
 	}
 }

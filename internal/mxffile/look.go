@@ -65,7 +65,7 @@ func (f *File) examine(thorough bool) bool {
 	}
 	trace := f.set.trace(f.Path())
 	if !first && !changed && trace == f.trace {
-		if f.noteVersion(now); f.parsed != nil && (f.racing || f.parsed.Stored.MayRecover()) {
+		if f.noteVersion(now); f.parsed != nil && (f.racing || f.parsed.Stored.Unread() != nil) {
 			f.unparse()
 		}
 		return err == nil || f.isNew()

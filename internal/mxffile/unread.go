@@ -3,10 +3,8 @@ package mxffile
 import (
 	"errors"
 	"io/fs"
-	"slices"
 
 	"github.com/mxffs/mxffs/internal/document"
-	"github.com/mxffs/mxffs/internal/parsed"
 )
 
 // A remote file may be out of reach although it is listed. That is not to pass for a file that has less in it.
@@ -16,11 +14,7 @@ func (f *File) unread() error {
 	if f.set.Disk != nil || f.parsed == nil {
 		return nil
 	}
-	faults := f.parsed.Stored.Faults()
-	if i := slices.IndexFunc(faults, func(err error) bool { return !parsed.IsDamage(err) }); i >= 0 {
-		return faults[i]
-	}
-	return nil
+	return f.parsed.Stored.Unread()
 }
 
 // absence returns the error for an entry that was not found.

@@ -98,13 +98,17 @@ func (f *File) Lose(document string, why error) bool {
 // Losses returns the first of the documents that could not be shown, so far.
 func (f *File) Losses() []Loss { return f.losses }
 
-// MayRecover reports whether reading the file again may give fewer faults or losses.
-func (f *File) MayRecover() bool {
-	return slices.ContainsFunc(f.faults, func(err error) bool { return !IsDamage(err) }) ||
-		slices.ContainsFunc(f.losses, func(l Loss) bool {
-			_, ofSource := errors.AsType[*fs.PathError](l.Why)
-			return ofSource
-		})
+// Unread returns the first fault or loss that reading the file again may not give, or nil.
+func (f *File) Unread() error {
+	if i := slices.IndexFunc(f.faults, func(err error) bool { return !IsDamage(err) }); i >= 0 {
+		return f.faults[i]
+	}
+	for _, l := range f.losses {
+		if _, ofSource := errors.AsType[*fs.PathError](l.Why); ofSource {
+			return l.Why
+		}
+	}
+	return nil
 }
 
 var subtitleKey = structural.Label("060e2b34.01020101.0d010301.17010b01")

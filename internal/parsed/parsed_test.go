@@ -48,7 +48,7 @@ func TestACutCostsOnlyWhatFollowsIt(t *testing.T) {
 	if f.Facts.Kind != structural.ISXD || f.Frames(0) != 10 {
 		t.Errorf("%s with %d frames", f.Facts.Kind, f.Frames(0))
 	}
-	if f.Layout(); len(f.Faults()) != 1 || f.MayRecover() {
+	if f.Layout(); len(f.Faults()) != 1 || f.Unread() != nil {
 		t.Fatalf("the faults are %v", f.Faults())
 	}
 	if f.Fault(errors.New(f.Faults()[0].Error())); len(f.Faults()) != 1 {
@@ -82,10 +82,10 @@ func (f *flaky) ReadAt(p []byte, offset int64) (int, error) {
 func TestAFailedReadIsNoDamage(t *testing.T) {
 	data, away := sampled(t, "isxd.mxf"), errors.New("away")
 	f := parsed.Open(&flaky{bytes.NewReader(data), away}, int64(len(data)))
-	if !f.MayRecover() || !errors.Is(f.Faults()[0], away) {
+	if f.Unread() == nil || !errors.Is(f.Faults()[0], away) {
 		t.Errorf("storage that is away: %v", f.Faults())
 	}
-	if f := open([]byte("not MXF at all")); f.Header != nil || f.MayRecover() || !parsed.IsDamage(f.Faults()[0]) {
+	if f := open([]byte("not MXF at all")); f.Header != nil || f.Unread() != nil || !parsed.IsDamage(f.Faults()[0]) {
 		t.Errorf("other bytes: %v", f.Faults())
 	}
 }

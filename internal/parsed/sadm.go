@@ -71,6 +71,9 @@ func (f *File) SADM() []*SADM {
 // an empty one, are said to by the header metadata.
 func (f *File) sadmSections(frame extent) (indexes []byte) {
 	sections, _, err := f.sections(frame)
+	if !IsDamage(err) {
+		f.Fault(err)
+	}
 	for _, s := range sections {
 		if s.kind == payloadSection && s.length > 0 {
 			tag, failure := f.head(s.extent, 1)

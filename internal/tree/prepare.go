@@ -8,9 +8,6 @@ import (
 	"github.com/mxffs/mxffs/internal/source"
 )
 
-// IsFileName reports whether a directory with a name may show an MXF file.
-func (*Tree) IsFileName(name string) bool { return mxffile.HasName(name) }
-
 // Prepare reads what the entry with a name in a directory will need or, with "", what its listing will. It makes no pass
 // over an MXF file, and leaves one alone unless enters is set. Of a folder it then returns the MXF files, in order.
 // Whoever comes after meets any error again.
