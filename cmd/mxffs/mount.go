@@ -113,7 +113,7 @@ func (f *mountFlags) serve(from, given string) error {
 		}
 		options.LogFile = log.Name()
 	}
-	f.Log = slog.New(slog.NewTextHandler(log, nil))
+	f.Log, f.Mountpoint = slog.New(slog.NewTextHandler(log, nil)), mountpoint
 	signalled, stop := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP)
 	defer stop()
 	signal.Ignore(syscall.SIGPIPE)

@@ -17,9 +17,12 @@ type Surroundings struct {
 	avoided map[string]bool
 }
 
-// Surroundings returns those of the folder, with the mounts that there are now.
+// Surroundings returns those of the folder, with the mounts that there are now. Its own may come at any moment.
 func (f *Folder) Surroundings() Surroundings {
 	s := Surroundings{home: f.Name(), avoided: map[string]bool{}}
+	if f.Mountpoint != "" {
+		s.avoided[f.Mountpoint] = true
+	}
 	mounts, _ := mountinfo.GetMounts(nil) // where the system does not tell, none is avoided
 	for _, m := range mounts {
 		at := filepath.Clean(m.Mountpoint)

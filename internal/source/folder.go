@@ -14,6 +14,9 @@ type Folder struct {
 	root   *os.Root
 	device uint64
 	isFUSE bool
+
+	// Mountpoint is where the folder is, or is about to be, shown. It is set before any use; see Surroundings.
+	Mountpoint string
 }
 
 var _ Source = (*Folder)(nil)

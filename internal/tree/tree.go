@@ -26,6 +26,8 @@ type Options struct {
 	CacheDir string // for hashes and times
 	KeepDir  string // for texts that could not be saved
 	Log      *slog.Logger
+	// Mountpoint is the resolved local path where the tree will be mounted. Journals are being finished by then.
+	Mountpoint string
 
 	// BeforeWrite is called before each change to the disk; see journal.Disk.
 	BeforeWrite func(journal.Op) error
@@ -53,6 +55,10 @@ func newTree(s source.Source, only string, o Options) *Tree {
 	t := &Tree{Options: o, reach: fs.ModePerm, closing: make(chan struct{})}
 	t.Home = mxffile.Home{Source: s, Only: only, Cache: cache.Open(o.CacheDir), Book: report.NewBook(o.KeepDir, o.Log)}
 	if t.Folder, _ = s.(*source.Folder); t.Folder != nil {
+		// A mount in or above the source will be refused, and what lies there is still the source's.
+		if o.Mountpoint != "" && !t.Contains(o.Mountpoint) && !source.Within(o.Mountpoint, t.Name()) {
+			t.Folder.Mountpoint = o.Mountpoint
+		}
 		t.Disk = &journal.Disk{Folder: t.Folder, Before: o.BeforeWrite}
 	}
 	t.Log, t.Catalog = t.Book.Log, catalog.New(s, t.Disk, only != "")
