@@ -80,6 +80,6 @@ func (b *bench) time(label string, s side, into *timings) {
 	})
 	if into.err == nil {
 		into.runs = append(into.runs, elapsed)
-		b.say("%s: %s", label, seconds(elapsed))
+		b.say("%s: %s %s", label, seconds(elapsed), into.cost)
 	}
 }

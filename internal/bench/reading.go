@@ -151,7 +151,12 @@ func readingRows(s sizes) []row {
 
 func tenfoldRow(frames int) row {
 	once := search(frames, "grep", "-r").onMount(frames, mountedFrames)
-	return row{"Mount, then `grep -r` ten times the frames", search(10*frames, "grep", "-r").onMount(10*frames, mountedFrames), []peer{
+	tenfold := func(t *trial) {
+		if search(10*frames, "grep", "-r").onMount(10*frames, mountedFrames)(t); t.live() {
+			t.cost = byteSize(t.peakResident(t.process())) + " of memory at most"
+		}
+	}
+	return row{"Mount, then `grep -r` ten times the frames", tenfold, []peer{
 		{"mxffs on the long track", 11, nil, once}, onFloor(10*frames, false, false, "grep", "-r"),
 	}}
 }
