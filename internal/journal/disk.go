@@ -23,6 +23,7 @@ import (
 	"os"
 	"path"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/mxffs/mxffs/internal/source"
@@ -34,6 +35,8 @@ type Disk struct {
 	// Before, if set, is called before each operation that changes the disk,
 	// and can fail it. Tests inject faults and cut the power here.
 	Before func(Op) error
+
+	arriving sync.Map // the names of incoming files that are being made, and are not locked yet
 }
 
 // Op is an operation on the disk.

@@ -10,6 +10,8 @@ import (
 // Incoming makes a hidden file beside subject, in which a copy can arrive. No other has its name.
 func (d *Disk) Incoming(subject string) (name string, f *os.File, err error) {
 	name = beside(subject, "."+strings.ToLower(rand.Text()[:12])+incomingSuffix)
+	d.arriving.Store(name, nil)
+	defer d.arriving.Delete(name)
 	created, err := d.create(name, 0o600)
 	if err == nil {
 		_ = lock(created.File) // it only keeps recovery from taking the file for abandoned
@@ -19,6 +21,9 @@ func (d *Disk) Incoming(subject string) (name string, f *os.File, err error) {
 
 // Abandoned reports whether the file at name, in which a copy was to arrive, is no longer being written; and its size.
 func (d *Disk) Abandoned(name string) (size int64, is bool) {
+	if _, ours := d.arriving.Load(name); ours {
+		return 0, false
+	}
 	f, info, err := d.Folder.OpenFile(name, os.O_RDWR)
 	if err != nil {
 		return 0, false
