@@ -38,8 +38,11 @@ func (f *fileSystem) Read(cancel <-chan struct{}, in *fuse.ReadIn, buffer []byte
 	if errors.Is(err, report.ErrStale) && node != nil {
 		f.retire(node)
 	}
-	return fuse.ReadResultData(buffer[:n]), f.status(p, err)
+	return inMemory(buffer[:n]), f.status(p, err)
 }
+
+// inMemory is fuse.ReadResultData without the three system calls in which go-fuse finds that it cannot splice that.
+func inMemory(data []byte) fuse.ReadResult { return fuse.ReadResultVector([][]byte{data}) }
 
 // readNode reads a file that the kernel has not opened.
 func (f *fileSystem) readNode(n *node, p string, into []byte, offset int64) (int, error) {
@@ -120,7 +123,7 @@ func (f *fileSystem) readOpen(h *handle, cancel <-chan struct{}, in *fuse.ReadIn
 	if err == nil {
 		err = f.verify(h, rigour)
 	}
-	return fuse.ReadResultData(buffer[:n]), f.status(h.path, err)
+	return inMemory(buffer[:n]), f.status(h.path, err)
 }
 
 // mayFillPages reports whether an open file has the content that its node stands for.

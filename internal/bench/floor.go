@@ -146,7 +146,7 @@ func (f *floor) Read(_ <-chan struct{}, in *fuse.ReadIn, _ []byte) (fuse.ReadRes
 		return fuse.ReadResultFd(f.media.Fd(), int64(in.Offset), int(min(uint64(in.Size), f.size-min(in.Offset, f.size)))), fuse.OK
 	}
 	f.push()
-	return fuse.ReadResultData(f.frame[min(in.Offset, uint64(len(f.frame))):]), fuse.OK
+	return fuse.ReadResultVector([][]byte{f.frame[min(in.Offset, uint64(len(f.frame))):]}), fuse.OK
 }
 
 func (f *floor) Create(_ <-chan struct{}, _ *fuse.CreateIn, _ string, out *fuse.CreateOut) fuse.Status {
