@@ -1,7 +1,6 @@
 package cache
 
 import (
-	"bytes"
 	"hash/maphash"
 	"math"
 	"sync"
@@ -44,7 +43,7 @@ func (t *Texts) lock() {
 	}
 }
 
-// Put keeps a copy of a text, unless that would push most others out.
+// Put keeps a text, unless that would push most others out. Nobody changes it from then on.
 func (t *Texts) Put(text []byte) Sum {
 	sum := SumOf(text)
 	t.lock()
@@ -52,7 +51,7 @@ func (t *Texts) Put(text []byte) Sum {
 	if _, known := t.texts.Get(sum); known || len(text) > MaxTexts/2 {
 		return sum
 	}
-	t.texts.Add(sum, bytes.Clone(text))
+	t.texts.Add(sum, text)
 	for t.size += len(text) + overhead; t.size > MaxTexts; {
 		t.texts.RemoveOldest()
 	}

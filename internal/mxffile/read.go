@@ -185,7 +185,7 @@ func (f *File) Basis() Basis {
 	return Basis(f.reads.changes + 1)
 }
 
-// Read returns a whole document, and notes that somebody has it, who may save it later.
+// Read returns a whole document, and notes that somebody has it, who may save it later. The caller does not change the text.
 func (f *File) Read(id document.ID) (text []byte, err error) {
 	err = f.locked(recent, func() error {
 		if text, err = f.text(id); err == nil && id.IsEditable() && f.set.Writable {

@@ -83,7 +83,9 @@ func (r *reads) outdateOne(key document.Key) {
 }
 
 // noteFresh takes in a saved text that is known to be based on the present document.
-func (r *reads) noteFresh(key document.Key, saved []byte) { put(&r.current, key, r.texts.Put(saved)) }
+func (r *reads) noteFresh(key document.Key, saved []byte) {
+	put(&r.current, key, r.texts.Put(bytes.Clone(saved)))
+}
 
 // isStale reports whether a save is based on a text that another program has replaced since.
 // now is nil for a document that does not exist. A text that passes is taken to be its saver's.
@@ -114,7 +116,7 @@ func (r *reads) isStale(key document.Key, saved, now []byte) bool {
 	if !wasReplaced && now != nil {
 		put(&r.replaced, replacement{key, sum}, r.changes)
 	}
-	put(&r.current, key, r.texts.Put(saved))
+	r.noteFresh(key, saved)
 	return false
 }
 

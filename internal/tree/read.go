@@ -83,7 +83,7 @@ func (t *Tree) statReal(p string) (Attr, error) {
 	return Attr{}, err
 }
 
-// Read returns a whole document or a small real file, for somebody who may base a save on it.
+// Read returns a whole document or a small real file, for somebody who may base a save on it. The caller does not change the text.
 func (t *Tree) Read(at Target) ([]byte, error) {
 	switch {
 	case at.Reserved:
