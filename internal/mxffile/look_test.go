@@ -113,3 +113,31 @@ func TestAFileThatIsPutBackInheritsWhatWasRead(t *testing.T) {
 		t.Errorf("the frames have the epoch that they had: %v", err)
 	}
 }
+
+// A countingSource counts the files that are opened.
+type countingSource struct {
+	source.Source
+	opens int
+}
+
+func (c *countingSource) Open(p string) (source.File, error) {
+	c.opens++
+	return c.Source.Open(p)
+}
+
+func TestMediaIsNotOpenedAgainForEachRead(t *testing.T) {
+	b := loose(t)
+	counting := &countingSource{Source: b.set.Source}
+	b.set.Source = counting
+	s, err := b.Stat(document.Media)
+	must(t, err)
+	const piece = 16
+	got := make([]byte, s.Size)
+	for at := int64(0); at < s.Size; at += piece {
+		_, err := b.ReadAt(document.Media, s.Stamp(), got[at:min(at+piece, s.Size)], at)
+		must(t, err)
+	}
+	if reads := int(s.Size / piece); !bytes.Equal(got, b.stored()) || counting.opens > reads/10 {
+		t.Errorf("%d opens for %d reads, of the right bytes: %v", counting.opens, reads, bytes.Equal(got, b.stored()))
+	}
+}

@@ -49,7 +49,10 @@ func (f *File) readMedia(stamp Stamp, into []byte, offset int64) (int, error) {
 func (f *File) borrow() source.File {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.set.Disk == nil || f.update(recent) != nil || f.pending != nil || f.racing {
+	if f.set.Disk == nil || f.update(recent) != nil || f.pending != nil {
+		return nil
+	}
+	if f.docs(); f.racing { // parsing opens it
 		return nil
 	}
 	return f.opened
