@@ -9,6 +9,7 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
+	"runtime"
 	"slices"
 	"strings"
 	"syscall"
@@ -103,7 +104,12 @@ func prepareMountpoint(t *vfs.FS, mountpoint string) error {
 	return os.MkdirAll(mountpoint, 0o777)
 }
 
+// ballast is memory that is never touched, and so takes no room. It makes the garbage collector
+// wait for as much garbage, where a small heap would have it run several times in one save.
+const ballast = 16 << 20
+
 func (f *mountFlags) serve(from, given string) error {
+	defer runtime.KeepAlive(make([]byte, ballast))
 	mountpoint, log := source.Resolved(given), os.Stderr
 	options := fs.Options{Kernel: f.kernel}
 	if isBackground() {
