@@ -39,7 +39,7 @@ func (f *File) Data() *Data {
 	nonMedia := 0
 	for i, k := range f.xml().first {
 		switch {
-		case !isElement(k.Key) || slices.ContainsFunc(f.xml().first[:i], func(before mxf.KLV) bool { return before.Key.Is(k.Key) }):
+		case !witness.IsElement(k.Key) || slices.ContainsFunc(f.xml().first[:i], func(before mxf.KLV) bool { return before.Key.Is(k.Key) }):
 		case f.holdsXML(k.Key):
 			nonMedia++
 		case f.holdsMedia(k.Key):
@@ -88,7 +88,7 @@ func (f *File) described(number uint32) (structural.Track, bool) {
 }
 
 func (f *File) inFirstUnit(number uint32) bool {
-	return slices.ContainsFunc(f.xml().first, func(k mxf.KLV) bool { return isElement(k.Key) && numberIn(k.Key) == number })
+	return slices.ContainsFunc(f.xml().first, func(k mxf.KLV) bool { return witness.IsElement(k.Key) && numberIn(k.Key) == number })
 }
 
 func (f *File) holdsXML(key mxf.UL) bool {
@@ -98,7 +98,7 @@ func (f *File) holdsXML(key mxf.UL) bool {
 // holdsMedia goes by the item type of a standard key. A private one may mean anything, so there the header metadata decides.
 func (f *File) holdsMedia(key mxf.UL) bool {
 	isDataItem := key[12] == 0x07 || key[12] == 0x17
-	if inGenericContainer(key) {
+	if witness.InGenericContainer(key) {
 		return !isDataItem
 	}
 	if t, ok := f.described(numberIn(key)); ok {

@@ -50,7 +50,7 @@ func (f *File) SADM() []*SADM {
 	f.sadm = []*SADM{}
 	for i, k := range f.xml().first {
 		kind := typeOf(numberIn(k.Key))
-		if !isElement(k.Key) || !inGenericContainer(k.Key) || kind != mgaFrame && kind != witness.MGAClip ||
+		if !witness.IsElement(k.Key) || !witness.InGenericContainer(k.Key) || kind != mgaFrame && kind != witness.MGAClip ||
 			slices.ContainsFunc(f.xml().first[:i], func(before mxf.KLV) bool { return before.Key.Is(k.Key) }) {
 			continue
 		}

@@ -131,7 +131,7 @@ type elements struct {
 }
 
 func (w elements) has(key mxf.UL) bool {
-	return key.Is(w.key) || w.key == mxf.UL{} && isElement(key) && numberIn(key) == w.number
+	return key.Is(w.key) || w.key == mxf.UL{} && witness.IsElement(key) && numberIn(key) == w.number
 }
 
 func (w elements) walk() iter.Seq2[extent, error] {
@@ -167,11 +167,6 @@ func (w elements) seek(n int64) (extent, error) {
 	}
 	return extent{}, fs.ErrNotExist
 }
-
-// isElement reports whether a key is in the essence dictionary, where private ones are too.
-func isElement(key mxf.UL) bool { return string(key[:6]) == "\x06\x0e\x2b\x34\x01\x02" }
-
-func inGenericContainer(key mxf.UL) bool { return string(key[8:12]) == "\x0d\x01\x03\x01" }
 
 func numberIn(key mxf.UL) uint32 { return be.Uint32(key[12:]) }
 

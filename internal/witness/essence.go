@@ -62,7 +62,7 @@ func Read(f *mxf.File, r io.ReaderAt) (*Essence, error) {
 				}
 				e.Timecode = systemTimecode(k.Key, value)
 			}
-		case isElement(k.Key):
+		case IsElement(k.Key):
 			e.Elements = append(e.Elements, Element{KLV: k})
 		}
 	}
@@ -114,7 +114,7 @@ func holdsOneElement(f *mxf.File) (bool, error) {
 		if err != nil {
 			return elements == 1, unlessDamage(err)
 		}
-		if isElement(k.Key) && !isSystemItem(k.Key) {
+		if IsElement(k.Key) && !isSystemItem(k.Key) {
 			elements++
 		}
 		if packets++; elements > 1 || packets == enough {

@@ -33,7 +33,7 @@ const (
 
 // Type returns zero for a private key, such as Avid's or Dolby's, whose bytes mean something else.
 func (e *Element) Type() Type {
-	if !inGenericContainer(e.Key) {
+	if !InGenericContainer(e.Key) {
 		return 0
 	}
 	return Type(e.Key[12])<<8 | Type(e.Key[14])
@@ -48,15 +48,16 @@ func (e *Element) IsPCM() bool {
 // Number returns the track number in the element's key.
 func (e *Element) Number() uint32 { return be.Uint32(e.Key[12:]) }
 
-// isElement reports whether a key is in the essence dictionary, as those of Avid and Dolby are too.
-func isElement(key mxf.UL) bool {
+// IsElement reports whether a key is in the essence dictionary, as those of Avid and Dolby are too.
+func IsElement(key mxf.UL) bool {
 	return [6]byte(key[:]) == [6]byte{0x06, 0x0e, 0x2b, 0x34, 0x01, 0x02}
 }
 
-func inGenericContainer(key mxf.UL) bool { return [4]byte(key[8:]) == [4]byte{0x0d, 0x01, 0x03, 0x01} }
+// InGenericContainer reports whether a key is one of ST 379, and not private.
+func InGenericContainer(key mxf.UL) bool { return [4]byte(key[8:]) == [4]byte{0x0d, 0x01, 0x03, 0x01} }
 
 func isSystemItem(key mxf.UL) bool {
-	return inGenericContainer(key) && (key[12] == 0x04 || key[12] == 0x14)
+	return InGenericContainer(key) && (key[12] == 0x04 || key[12] == 0x14)
 }
 
 // isPicture holds for Avid's keys too, which have the same item types.
