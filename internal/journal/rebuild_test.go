@@ -1,6 +1,8 @@
 package journal_test
 
 import (
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -80,5 +82,23 @@ func TestAFailedRestartLeavesTheOldJournalInUse(t *testing.T) {
 			must(t, l.Commit(text(3, "three")))
 			replays(t, l, "1=one", "3=three")
 		})
+	}
+}
+
+func TestACopyThatIsJustBeginningIsNotAbandoned(t *testing.T) {
+	f := newFolder(t, files{subject: original})
+	// Recovery may look between the making of the file and its locking.
+	f.Before = func(op journal.Op) error {
+		f.write(op.Name, "")
+		if _, is := f.Abandoned(op.Name); is {
+			t.Error("it is abandoned before it is locked")
+		}
+		return os.Remove(filepath.Join(f.dir, op.Name))
+	}
+	name, file, err := f.Incoming(subject)
+	must(t, err)
+	must(t, file.Close())
+	if _, is := f.Abandoned(name); !is {
+		t.Error("it is not abandoned once it is closed")
 	}
 }
