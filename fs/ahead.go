@@ -9,10 +9,13 @@ import (
 )
 
 const (
-	block      = 32  // frames pushed at a time
-	maxReach   = 256 // blocks pushed on each side of one miss
-	leadBlocks = 8   // pushed before a miss is answered
-	maxFronts  = 16  // two for each thread of a reader
+	block    = 32  // frames pushed at a time
+	maxReach = 256 // blocks pushed on each side of one miss
+	// nextBatch is how many blocks are pushed past the end of a listing, as that goes on. grep lists
+	// 100,000 names and reads them, in turns. While it lists, the pushing gains the lead that it needs.
+	nextBatch  = 2048
+	leadBlocks = 8  // pushed before a miss is answered
+	maxFronts  = 16 // two for each thread of a reader
 )
 
 // ahead chooses which blocks of a track to push into the page cache: from the second miss in a row, those on
@@ -30,7 +33,10 @@ type ahead struct {
 }
 
 // A front moves away from a miss.
-type front struct{ at, step, left int }
+type front struct {
+	at, step, left int
+	hasWaited      bool // for the listing
+}
 
 // miss notes that the kernel had to ask for a frame, and reports whether the caller is to start pushing.
 func (a *ahead) miss(position, frames int) bool {
@@ -42,7 +48,8 @@ func (a *ahead) miss(position, frames int) bool {
 		return false
 	}
 	a.reach = min(2*a.reach+1, maxReach)
-	a.fronts = slices.Insert(a.fronts[:min(len(a.fronts), maxFronts-2)], 0, front{position / block, 1, a.reach}, front{position / block, -1, a.reach})
+	a.fronts = slices.Insert(a.fronts[:min(len(a.fronts), maxFronts-2)], 0,
+		front{at: position / block, step: 1, left: a.reach}, front{at: position / block, step: -1, left: a.reach})
 	return a.start()
 }
 
@@ -95,6 +102,9 @@ func (a *ahead) next() (front, bool) {
 		for ; f.left > 0 && f.at >= 0 && f.at < len(a.pushed); f.at, f.left = f.at+f.step, f.left-1 {
 			if a.pushed[f.at] {
 				continue
+			}
+			if f.at >= a.listed && !f.hasWaited {
+				f.left, f.hasWaited = nextBatch, true
 			}
 			if a.fronts = append(a.fronts, f); f.at >= a.listed {
 				break

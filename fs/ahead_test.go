@@ -33,6 +33,27 @@ func TestOnlyFramesThatTheKernelHasMetArePushed(t *testing.T) {
 	expectPushed(t, a, 4, 5, 6, 7, 8, 9)
 }
 
+func TestAReaderThatListsInBatchesFindsTheNextOneBegun(t *testing.T) {
+	const first, frames = 4, 3 * nextBatch * block
+	a := &ahead{}
+	a.list(first*block, frames)
+	for range 3 {
+		a.miss((first-1)*block, frames)
+	}
+	expectPushed(t, a, 3, 2, 1)
+	// A front that keeps up with the listing does not go on for good.
+	var pushed []int
+	for listed := first; listed <= frames/block; listed++ {
+		a.list(listed*block, frames)
+		for b, ok := a.next(); ok; b, ok = a.next() {
+			pushed = append(pushed, b.at)
+		}
+	}
+	if len(pushed) != nextBatch || pushed[0] != first || !slices.IsSorted(pushed) {
+		t.Errorf("%d blocks are pushed, want %d from block %d on", len(pushed), nextBatch, first)
+	}
+}
+
 func TestNeitherAListingNorOneMissPushes(t *testing.T) {
 	a := &ahead{}
 	if a.list(1000, 1000) || a.miss(500, 1000) {
